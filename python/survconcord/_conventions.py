@@ -1,0 +1,111 @@
+"""The rules for ties, on which packages disagree, and a preset for each package."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from types import MappingProxyType
+from typing import Literal
+
+from ._errors import InputError
+
+Side = Literal["left", "right"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Convention:
+    """Independent choices about ties and weights. The defaults are the ``strict`` preset.
+
+    Attributes
+    ----------
+    tie_credit
+        What a pair with tied predictions earns, from 0 to 1.
+    tie_tolerance
+        Predictions at most this far apart are tied.
+    censored_is_control
+        Whether a subject censored at exactly a case's time is compared with that case.
+    censoring_first
+        In Kaplan-Meier for G, whether subjects with an event at t are still at risk of being
+        censored at t. With r at risk, d events and c censored, G falls by the factor 1 - c/r
+        if so, and by 1 - c/(r - d) if not.
+    weight_sides
+        Where the case's and the control's factor of the pair weight read G: ``"right"`` is G(t)
+        and ``"left"`` is G(t-). ``None`` for a convention that defines no weighted index.
+    include_tmax
+        Whether an event at exactly ``tmax`` is a case.
+    eps
+        The floor on G, where the call gives none.
+    censoring_variance
+        Whether the standard error allows for G being estimated from the scored data.
+    same_time_pairs
+        pycox's adjustment. Subjects who share a time, one or both with an event, are a pair
+        that counts twice; two events earn 1 if their predictions tie and 1/2 if not.
+    """
+
+    tie_credit: float = 0.5
+    tie_tolerance: float = 0.0
+    censored_is_control: bool = False
+    censoring_first: bool = True
+    weight_sides: tuple[Side, Side] | None = ("right", "right")
+    include_tmax: bool = False
+    eps: float = 0.02
+    censoring_variance: bool = True
+    same_time_pairs: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("tie_credit", "tie_tolerance", "eps"):
+            value = getattr(self, name)
+            if not (isinstance(value, Real) and 0 <= float(value) <= 1):
+                raise InputError(f"`{name}` must be a number from 0 to 1; got {value!r}.", name)
+        for name, kind in Convention.__annotations__.items():
+            if kind is bool and not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"`{name}` must be True or False; got {value!r}.", name)
+        sides = [(case, control) for case in ("left", "right") for control in ("left", "right")]
+        if self.weight_sides not in (None, *sides):
+            raise InputError(
+                "`weight_sides` must be None or a tuple of two of 'left' and 'right'; "
+                f"got {self.weight_sides!r}.",
+                "weight_sides",
+            )
+        if self.same_time_pairs and not (
+            self.censored_is_control and self.tie_credit == 0.5 and self.weight_sides is None
+        ):
+            raise InputError(
+                "`same_time_pairs` is defined only with censored_is_control=True, tie_credit=0.5 "
+                "and weight_sides=None. Start from CONVENTIONS['pycox_adjusted'].",
+                "same_time_pairs",
+            )
+
+    @property
+    def name(self) -> str:
+        """The name of the preset that makes these choices, or ``"custom"``."""
+        return next((name for name, preset in CONVENTIONS.items() if preset == self), "custom")
+
+
+_PEER = Convention(censored_is_control=True, censoring_first=False, eps=0.0)
+_R = replace(_PEER, include_tmax=True)
+
+CONVENTIONS: Mapping[str, Convention] = MappingProxyType(
+    {
+        "strict": Convention(),
+        "paper": Convention(tie_credit=0.0),
+        "survival": replace(_R, weight_sides=("left", "left"), censoring_variance=False),
+        "pec": replace(_R, weight_sides=("left", "right")),
+        "sksurv": replace(_PEER, tie_tolerance=1e-8),
+        "survivaleval": replace(_PEER, tie_tolerance=1e-8, weight_sides=("left", "left")),
+        "pycox": replace(_PEER, tie_credit=0.0, weight_sides=None),
+        "pycox_adjusted": replace(_PEER, weight_sides=None, same_time_pairs=True),
+    }
+)
+
+
+def as_convention(convention: str | Convention) -> Convention:
+    """Look up a preset by name; pass a ``Convention`` through."""
+    if isinstance(convention, Convention):
+        return convention
+    if isinstance(convention, str) and convention in CONVENTIONS:
+        return CONVENTIONS[convention]
+    raise InputError(
+        f"`convention` must be a Convention or one of {', '.join(CONVENTIONS)}; "
+        f"got {convention!r}.",
+        "convention",
+    )
