@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -68,8 +71,25 @@ class NoComparablePairsWarning(SurvConcordWarning):
     """A fold or a resample had no comparable pairs, and scored NaN."""
 
 
+_collected: ContextVar[list[SurvConcordWarning] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[SurvConcordWarning]]:
+    """Hold back this thread's warnings. ``warnings.catch_warnings`` would affect all threads."""
+    held: list[SurvConcordWarning] = []
+    token = _collected.set(held)
+    try:
+        yield held
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str, category: type[SurvConcordWarning]) -> None:
     """Issue a warning that points at the first caller outside this package."""
+    if (held := _collected.get()) is not None:
+        held.append(category(message))
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):

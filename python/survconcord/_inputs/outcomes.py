@@ -1,0 +1,116 @@
+"""What happened to each subject, and the weights and groups that go with it."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .vectors import (
+    Flags,
+    Floats,
+    Integers,
+    as_groups,
+    as_non_negative,
+    as_numbers,
+    as_vector,
+    check_alignment,
+    refuse,
+    subject_labels,
+)
+
+# Positions, and twice the number of cases, are stored in 32 bits.
+MAX_SUBJECTS = 500_000_000
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Checked outcomes. ``event`` marks the events of interest, ``competing`` the others."""
+
+    time: Floats
+    event: Flags
+    competing: Flags | None = None
+    weights: Floats | None = None
+    strata: Integers | None = None
+    stratum_labels: NDArray[Any] | None = None
+    cluster: Integers | None = None
+    labels: Any = None  # the pandas index that the arguments shared, if any
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def fingerprint(self) -> str:
+        """A digest that two results share only if they scored the same subjects alike."""
+        digest = hashlib.sha256()
+        for part in (self.time + 0.0, self.event, self.competing, self.weights):
+            digest.update(b"-" if part is None else part.data)
+        for codes in (self.strata, self.cluster):
+            digest.update(b"-" if codes is None else codes.astype(np.int64).data)
+        return digest.hexdigest()
+
+
+def as_outcomes(
+    time: Any,
+    event: Any,
+    *,
+    weights: Any = None,
+    strata: Any = None,
+    cluster: Any = None,
+    cause: int | None = None,
+    prefix: str = "",
+) -> Outcomes:
+    """Check the per-subject arguments. ``prefix`` goes before their names in messages."""
+    given = {"time": time, "event": event, "weights": weights, "strata": strata, "cluster": cluster}
+    labels = {prefix + name: subject_labels(values) for name, values in given.items()}
+    time = as_non_negative(time, f"{prefix}time")
+    n = len(time)
+    if n > MAX_SUBJECTS:
+        raise InputError(f"At most {MAX_SUBJECTS:,} subjects can be scored; got {n:,}.", "time")
+    competing = stratum_labels = None
+    if cause is None:
+        event = _as_events(event, f"{prefix}event", n)
+    else:
+        event, competing = _as_causes(event, f"{prefix}event", cause, n)
+    if weights is not None:
+        weights = as_non_negative(weights, "weights", n)
+    if strata is not None:
+        strata, stratum_labels = as_groups(strata, f"{prefix}strata", n)
+    if cluster is not None:
+        cluster, _ = as_groups(cluster, "cluster", n)
+    check_alignment(**labels)
+    shared = next((index for index in labels.values() if index is not None), None)
+    return Outcomes(time, event, competing, weights, strata, stratum_labels, cluster, shared)
+
+
+def _as_events(values: Any, name: str, n: int) -> Flags:
+    array = as_vector(values, name, n)
+    if array.dtype == np.bool_:
+        return np.ascontiguousarray(array)
+    codes = as_numbers(array, name)
+    event: Flags = codes == 1
+    unknown = ~event & (codes != 0)
+    if unknown.any():
+        seen = np.unique(codes)
+        if set(seen) <= {1, 2}:
+            remedy = "If 2 is an event and 1 is censored, as is usual in R, pass event == 2."
+        elif len(seen) <= 6:
+            remedy = (
+                "Pass event == (the code of the event), or use td_uno_competing if the codes "
+                "are competing causes."
+            )
+        else:
+            remedy = "Check that `time` and `event` are not swapped."
+        coding = ", ".join(f"{code:g}" for code in seen[:6]) + (", ..." if len(seen) > 6 else "")
+        expected = "be 1 (or True) for an event and 0 (or False) for a censored subject"
+        refuse(unknown, codes, name, expected, f"The codes seen are {coding}. {remedy}")
+    return event
+
+
+def _as_causes(values: Any, name: str, cause: int, n: int) -> tuple[Flags, Flags | None]:
+    codes = as_non_negative(values, name, n)
+    expected = "be 0 for a censored subject and 1, 2, ... for the causes"
+    refuse(codes != np.floor(codes), codes, name, expected, "Number the causes.")
+    competing: Flags = (codes != cause) & (codes != 0)
+    return codes == cause, competing if competing.any() else None

@@ -1,0 +1,224 @@
+"""Predictions as models return them, turned into scores or ``Curves``."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._extras import require
+from .curves import BLOCK_VALUES, Curves
+from .frames import has_time_labels, unpack_frame
+from .lazy import LazyCurves
+from .vectors import Floats, as_array, as_grid, as_numbers, as_numeric, is_pandas, subject_labels
+
+
+def is_risk_score(predictions: Any) -> bool:
+    """Whether ``predictions`` are one number a subject, rather than curves."""
+    if isinstance(predictions, LazyCurves | Curves) or callable(predictions):
+        return False
+    if _is_step_functions(predictions):
+        return False
+    shape = getattr(predictions, "shape", None) or as_array(predictions, "risk").shape
+    return len(shape) == 1 or tuple(shape[1:]) == (1,)
+
+
+def has_own_grid(surv: Any, n_subjects: int) -> bool:
+    """Whether ``surv`` says what its times are, so that it needs no ``times``."""
+    if isinstance(surv, LazyCurves):
+        return has_own_grid(surv.predict(getattr(surv.X, "iloc", surv.X)[:2]), min(2, n_subjects))
+    if is_pandas(surv, "DataFrame"):
+        return has_time_labels(surv, n_subjects)
+    return isinstance(surv, Curves) or _is_step_functions(surv)
+
+
+def as_scores(risk: Any, n_subjects: int) -> tuple[Floats, Any]:
+    """Risk scores, which may be infinite, and the labels of their subjects."""
+    if not (is_risk_score(risk) or risk is None or np.isscalar(risk)):
+        raise InputError(
+            "`risk` must be one score for each subject, a vector or a single column; got "
+            f"{getattr(risk, 'shape', 'curves')}. For curves, use td_uno or antolini.",
+            "risk",
+        )
+    return as_numbers(risk, "risk", n_subjects), subject_labels(risk)
+
+
+def as_curves(
+    surv: Any, times: Any, n_subjects: int, default_times: Floats | None, name: str = "surv"
+) -> Curves:
+    """Find the matrix and the grid in ``surv``, and check their shapes.
+
+    A callable with no ``times`` is evaluated at the distinct ``default_times``.
+    """
+    if isinstance(surv, Curves):
+        return surv
+    grid = None if times is None else as_grid(times, "times")
+    labels = None
+    if isinstance(surv, LazyCurves):
+        return _predicted_in_blocks(surv, grid, n_subjects, default_times, name)
+    if callable(surv):
+        if grid is None and default_times is not None:
+            grid = np.unique(default_times)
+        if grid is not None:
+            surv = surv(grid.copy())
+    if is_pandas(surv, "DataFrame"):
+        surv, grid, labels = unpack_frame(surv, grid, n_subjects, name)
+    elif _is_step_functions(surv):
+        return _from_step_functions(surv, grid, n_subjects, name)
+    if grid is None:
+        raise InputError(
+            f"`times` must give the time of each column of `{name}`; got None. For periods "
+            "1 to K, pass times=range(1, K + 1). For one score a subject, use harrell or uno.",
+            "times",
+        )
+    if type(surv).__module__.partition(".")[0] == "zarr":
+        surv = require("dask.array", "dask").from_zarr(surv)
+    if hasattr(surv, "__dask_graph__") and hasattr(surv, "rechunk"):
+        return _from_dask(surv, grid, n_subjects, name)
+    matrix = as_array(surv, name)
+    _check_shape(matrix.shape, n_subjects, len(grid), name)
+    matrix = as_numeric(matrix, name)
+    return Curves(
+        name,
+        grid,
+        n_subjects,
+        matrix.dtype,
+        rows=lambda start, stop: matrix[start:stop],
+        labels=labels,
+        out_of_core=isinstance(surv, np.memmap),
+    )
+
+
+def _check_shape(shape: tuple[int, ...], n_subjects: int, n_times: int, name: str) -> None:
+    expected = (n_subjects, n_times)
+    if shape == expected:
+        return
+    argument = name
+    if shape == expected[::-1]:
+        remedy = f"It looks like times by subjects: transpose it, with {name}.T."
+    elif len(shape) != 2:
+        remedy = "For one score a subject, use harrell or uno."
+    elif shape[0] == n_subjects:
+        argument, remedy = "times", "`times` must have one value for each column."
+    else:
+        remedy = "It needs a row for each subject; if those are its columns, transpose it."
+    raise InputError(
+        f"`{name}` must be subjects by times, shape {expected} to match `time` and `times`; "
+        f"got shape {shape}. {remedy}",
+        argument,
+    )
+
+
+def _is_step_functions(surv: Any) -> bool:
+    """scikit-survival's predictions, recognised without importing it."""
+    is_objects = isinstance(surv, Sequence) or getattr(surv, "dtype", None) == np.object_
+    first = next(iter(surv), None) if is_objects and getattr(surv, "ndim", 1) == 1 else None
+    return callable(first) and hasattr(first, "x") and hasattr(first, "y")
+
+
+def _from_step_functions(surv: Any, given: Floats | None, n_subjects: int, name: str) -> Curves:
+    functions = list(surv)
+    steps = functions[0].x
+    grid = as_grid(steps, "times")
+    if given is not None and not np.array_equal(given, grid):
+        raise InputError(
+            f"`times` would have no effect: the step functions in `{name}` carry their own grid. "
+            "Leave it out.",
+            "times",
+        )
+    _check_shape((len(functions), len(grid)), n_subjects, len(grid), name)
+    for position, function in enumerate(functions):
+        x = getattr(function, "x", None)
+        if x is None or not (x is steps or np.array_equal(x, steps)):
+            raise InputError(
+                f"The step functions in `{name}` must share one grid; the one at <position> "
+                "differs. Evaluate them on a common grid, and pass the matrix with `times`.",
+                name,
+                (position,),
+            )
+
+    def rows(start: int, stop: int) -> NDArray[Any]:
+        return np.array([f.a * f.y + f.b for f in functions[start:stop]])
+
+    return Curves(
+        name,
+        grid,
+        n_subjects,
+        rows(0, 1).dtype,
+        rows,
+        labels=subject_labels(surv),
+        computed_rows=_rows_in_block(grid),
+    )
+
+
+def _from_dask(array: Any, grid: Floats, n_subjects: int, name: str) -> Curves:
+    if np.isnan(array.shape).any():
+        raise InputError(
+            f"The chunks of `{name}` must have known sizes. Call its compute_chunk_sizes().", name
+        )
+    _check_shape(array.shape, n_subjects, len(grid), name)
+    array = array.rechunk({1: -1})
+    return Curves(
+        name,
+        grid,
+        n_subjects,
+        array.dtype,
+        rows=lambda start, stop: array[start:stop].compute(),
+        computed_rows=max(array.chunks[0]),
+        out_of_core=True,
+        dask_array=array,
+    )
+
+
+def _predicted_in_blocks(
+    lazy: LazyCurves, given: Floats | None, n_subjects: int, default: Floats | None, name: str
+) -> Curves:
+    if len(lazy) != n_subjects:
+        raise InputError(
+            f"The `X` of `{name}` must have a row for each of the {n_subjects} subjects; "
+            f"got {len(lazy)}.",
+            name,
+        )
+    covariates = getattr(lazy.X, "iloc", lazy.X)
+
+    def predict(start: int, stop: int, frame_layout: bool | None) -> tuple[Curves, bool | None]:
+        """Predict some rows. A block may happen to be square, so its layout is passed on."""
+        block, grid = lazy.predict(covariates[start:stop]), given
+        if is_pandas(block, "DataFrame"):
+            if frame_layout is None:
+                frame_layout = len(block) != stop - start
+            block, grid, _ = unpack_frame(block, given, stop - start, name, frame_layout)
+        return as_curves(block, grid, stop - start, default, name), frame_layout
+
+    # Two rows, since some models drop a dimension when they are given one.
+    sample, times_in_index = predict(0, min(2, n_subjects), None)
+    if len(sample.times) == sample.n_subjects < n_subjects:
+        sample, times_in_index = predict(0, sample.n_subjects + 1, None)
+
+    def rows(start: int, stop: int) -> NDArray[Any]:
+        first = max(0, min(start, stop - 2))
+        block, _ = predict(first, max(stop, min(2, n_subjects)), times_in_index)
+        if not np.array_equal(block.times, sample.times):
+            raise InputError(
+                f"Every block of `{name}` must be on the same grid; the one from <position> "
+                "differs. Give the model fixed times to predict at.",
+                name,
+                (start,),
+            )
+        return block.rows(start - first, stop - first)
+
+    return replace(
+        sample,
+        n_subjects=n_subjects,
+        rows=rows,
+        labels=subject_labels(lazy.X),
+        computed_rows=lazy.block_size or _rows_in_block(sample.times),
+        out_of_core=True,
+        dask_array=None,
+    )
+
+
+def _rows_in_block(grid: Floats) -> int:
+    return max(1, BLOCK_VALUES // len(grid))

@@ -1,0 +1,159 @@
+"""One value for each subject, from whatever container it comes in."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def is_pandas(values: object, *classes: str) -> bool:
+    """Test for pandas classes without importing pandas, which would slow every start."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(values, tuple(getattr(pandas, c) for c in classes))
+
+
+def as_array(values: Any, name: str) -> NDArray[Any]:
+    """View ``values`` as an array, without a copy where the container allows it."""
+    if hasattr(values, "detach"):  # a torch tensor, perhaps on a GPU or with a gradient
+        values = values.detach().cpu()
+        values = values.float() if "bfloat" in str(values.dtype) else values
+    elif type(values).__name__ == "MaskedArray" and values.mask.any():
+        values = np.where(values.mask, np.nan if values.dtype.kind in "biuf" else None, values)
+    try:
+        return np.asarray(values)
+    except ValueError as error:
+        raise InputError(
+            f"`{name}` must be a vector or a matrix; its rows have different lengths.", name
+        ) from error
+
+
+def as_numeric(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """Pass numbers through; turn Python objects into floats, with NaN for the missing."""
+    if array.dtype.kind in "biuf":
+        return array
+    if array.dtype.kind == "O":
+        import pandas as pd
+
+        array = np.where(pd.isna(array), np.nan, array)
+        is_number = np.vectorize(lambda value: hasattr(value, "__float__"), otypes=[bool])
+        refuse(~is_number(array), array, name, "hold numbers", "Convert them first.")
+        return array.astype(np.float64)
+    remedy = "Convert them first."
+    if array.dtype.kind in "mM":
+        remedy = "Give durations as numbers, such as (end - start) / np.timedelta64(1, 'D')."
+    elif array.dtype.names:
+        remedy = f"Pass one field of it, such as y[{array.dtype.names[-1]!r}]."
+    example = f", such as {array.flat[0].item()!r}" if array.size else ""
+    raise InputError(f"`{name}` must hold numbers; got {array.dtype}{example}. {remedy}", name)
+
+
+def as_vector(values: Any, name: str, length: int | None = None) -> NDArray[Any]:
+    """One dimension, from a vector or a single column, of the same length as ``time``."""
+    array = as_array(values, name)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        found = f"shape {array.shape}" if array.ndim else f"a single {type(values).__name__}"
+        raise InputError(f"`{name}` must be a vector or a single column; got {found}.", name)
+    if length is not None and len(array) != length:
+        raise InputError(
+            f"`{name}` must have one value for each of the {length} subjects; got {len(array)}.",
+            name,
+        )
+    return array
+
+
+def as_numbers(values: Any, name: str, length: int | None = None) -> Floats:
+    """A float64 vector with nothing missing."""
+    array = as_numeric(as_vector(values, name, length), name)
+    numbers = np.ascontiguousarray(array, dtype=np.float64)
+    _refuse_missing(np.isnan(numbers), numbers, name)
+    return numbers
+
+
+def as_non_negative(values: Any, name: str, length: int | None = None) -> Floats:
+    """A float64 vector of finite numbers from 0 up: times or weights."""
+    numbers = as_numbers(values, name, length)
+    outside = (numbers < 0) | (numbers == np.inf)
+    refuse(outside, numbers, name, "be finite and not negative", "Correct or remove them.")
+    return numbers
+
+
+def as_grid(values: Any, name: str) -> Floats:
+    """Times that rise strictly."""
+    grid = as_non_negative(values, name)
+    if len(grid) == 0:
+        raise InputError(f"`{name}` must hold at least one time; got none.", name)
+    out_of_order = np.concatenate([[False], grid[1:] <= grid[:-1]])
+    remedy = "Sort them, with whatever belongs to each, and drop the repeats."
+    refuse(out_of_order, grid, name, "rise strictly from one value to the next", remedy)
+    return grid
+
+
+def as_groups(values: Any, name: str, length: int) -> tuple[Integers, NDArray[Any]]:
+    """Number the groups from 0 in the order of their labels; return the numbers and labels."""
+    import pandas as pd
+
+    # NumPy would spell a NaN in a list of strings as "nan", and it would pass for a group.
+    labels = np.array(values, dtype=object) if isinstance(values, list | tuple) else values
+    array = as_vector(labels, name, length)
+    _refuse_missing(pd.isna(array), array, name)
+    codes, distinct = pd.factorize(array, sort=True)
+    return codes, np.asarray(distinct)
+
+
+def refuse(bad: Flags, values: NDArray[Any], name: str, expected: str, remedy: str) -> None:
+    """Raise the standard error if any value is ``bad``."""
+    if bad.any():
+        first = tuple(int(i) for i in np.argwhere(bad)[0])
+        raise bad_values(name, expected, int(bad.sum()), first, values[first], remedy)
+
+
+def bad_values(
+    name: str, expected: str, count: int, first: tuple[int, ...], value: Any, remedy: str
+) -> InputError:
+    """The error that names the argument, the rule, how many break it, where, and the way out."""
+    shown = value.item() if isinstance(value, np.generic) else value
+    return InputError(
+        f"`{name}` must {expected}; {count:,} {'value breaks' if count == 1 else 'values break'} "
+        f"this, the first at <position> ({shown!r}). {remedy}",
+        name,
+        first,
+    )
+
+
+NOT_MISSING = "have no missing values"
+MEND_MISSING = "Fill them in, or remove those subjects from every argument."
+
+
+def _refuse_missing(missing: Flags, values: NDArray[Any], name: str) -> None:
+    refuse(missing, values, name, NOT_MISSING, MEND_MISSING)
+
+
+def subject_labels(values: object) -> Any:
+    """The pandas index of a vector, if it has one."""
+    return getattr(values, "index", None) if is_pandas(values, "Series", "DataFrame") else None
+
+
+def check_alignment(**labels: Any) -> None:
+    """Refuse pandas indexes that disagree, since subjects are paired by position."""
+    present = [(name, index) for name, index in labels.items() if index is not None]
+    for name, index in present[1:]:
+        reference_name, reference = present[0]
+        if len(index) != len(reference) or index.equals(reference):
+            continue
+        found = np.fromiter(index, dtype=object)
+        refuse(
+            found != np.fromiter(reference, dtype=object),
+            found,
+            name,
+            f"have the same pandas index as `{reference_name}`, in the same order",
+            "Align them with .loc, or pass .to_numpy() to pair subjects by position.",
+        )
