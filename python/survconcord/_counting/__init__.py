@@ -1,0 +1,1 @@
+"""Counts of concordant, tied and comparable pairs, on compiled kernels."""

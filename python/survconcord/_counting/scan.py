@@ -1,0 +1,113 @@
+"""One pass over the rows of the curves, wherever they are.
+
+Counts add up over blocks of rows. So threads, memory-mapped files, lazily predicted curves and
+Dask differ only in who fetches the blocks, and all run the same ``Visit`` on them.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from threading import Event
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._extras import require
+from .._inputs.curves import Curves, describe_invalid
+from .._inputs.vectors import Floats
+from .blocks import InvalidCurvesError
+from .progress import progress_bar
+from .threads import run, thread_count
+
+# Sums of fractions depend on their order. Blocks are then dealt to this many lanes, however many
+# threads there are, so that the result does not depend on the machine.
+_FIXED_LANES = 16
+
+
+class Visit(Protocol):
+    """The work on one block. It travels to Dask's workers, so it must pickle."""
+
+    @property
+    def block_rows(self) -> int: ...
+    @property
+    def n_outputs(self) -> int: ...  # numbers written for each row
+    @property
+    def n_totals(self) -> int: ...  # sums added to by every block
+    @property
+    def exact(self) -> bool: ...  # whether those sums are whole numbers
+
+    def __call__(self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats) -> None: ...
+
+
+def scan(
+    visit: Visit, curves: Curves, beside: Sequence[NDArray[Any] | Curves], progress: bool | None
+) -> tuple[Floats, Floats]:
+    """Visit the rows of ``curves`` with those of ``beside``; return outputs by row, and totals."""
+    try:
+        if curves.dask_array is not None and not any(isinstance(x, Curves) for x in beside):
+            return _scan_chunks(visit, curves.dask_array, beside)
+        return _scan_here(visit, curves, beside, progress)
+    except InvalidCurvesError:
+        raise describe_invalid(curves) from None
+
+
+def _scan_here(
+    visit: Visit, curves: Curves, beside: Sequence[NDArray[Any] | Curves], progress: bool | None
+) -> tuple[Floats, Floats]:
+    n, sources = curves.n_subjects, [curves, *beside]
+    computed = [x.computed_rows for x in sources if isinstance(x, Curves) and x.computed_rows]
+    step = min(computed, default=visit.block_rows)
+    starts = range(0, n, step)
+    # A model's predict may not be safe to call from another thread, as in R.
+    lanes = 1 if computed else min(len(starts), thread_count() if visit.exact else _FIXED_LANES)
+    outputs = np.zeros((visit.n_outputs, n))
+    abandoned = Event()
+
+    with progress_bar(n, curves.out_of_core, progress) as advance:
+
+        def run_lane(lane: int) -> Floats:
+            totals = np.zeros(visit.n_totals)
+            for start in starts[lane::lanes]:
+                if abandoned.is_set():
+                    break
+                rows = slice(start, min(start + step, n))
+                _visit_blocks(visit, [x[rows] for x in sources], outputs[:, rows], totals)
+                advance(rows.stop - start)
+            return totals
+
+        results = run([partial(run_lane, lane) for lane in range(lanes)], abandoned=abandoned)
+        totals = next(results)
+        for lane_totals in results:
+            totals += lane_totals
+    return outputs, totals
+
+
+def _visit_blocks(
+    visit: Visit, sources: Sequence[NDArray[Any]], outputs: Floats, totals: Floats
+) -> None:
+    for start in range(0, outputs.shape[1], visit.block_rows):
+        rows = slice(start, start + visit.block_rows)
+        visit([source[rows] for source in sources], outputs[:, rows], totals)
+
+
+def _scan_chunks(visit: Visit, array: Any, beside: Sequence[Any]) -> tuple[Floats, Floats]:
+    """Visit each chunk where it lives. Tasks are pure, so Dask can repeat those that it loses."""
+    dask = require("dask", "dask")
+    shared = dask.delayed(visit, traverse=False)  # one copy for each worker, not for each chunk
+    outputs, totals, start = [], [], 0
+    for chunk, size in zip(array.to_delayed().ravel(), array.chunks[0], strict=True):
+        rows = [source[start : start + size] for source in beside]
+        chunk_outputs, chunk_totals = dask.delayed(_visit_chunk, nout=2)(shared, chunk, *rows)
+        outputs.append(chunk_outputs)
+        totals.append(chunk_totals)
+        start += size
+    while len(totals) > 1:
+        totals = [dask.delayed(sum)(totals[i : i + 4]) for i in range(0, len(totals), 4)]
+    outputs, total = dask.compute(outputs, totals[0])
+    return np.concatenate(outputs, axis=1), total
+
+
+def _visit_chunk(visit: Visit, *sources: NDArray[Any]) -> tuple[Floats, Floats]:
+    outputs, totals = np.zeros((visit.n_outputs, len(sources[0]))), np.zeros(visit.n_totals)
+    _visit_blocks(visit, sources, outputs, totals)
+    return outputs, totals

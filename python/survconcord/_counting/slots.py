@@ -1,0 +1,118 @@
+"""Values turned into *slots*: places among the cases of a segment.
+
+The sorted, distinct values at which a control's verdict against some case changes are the
+segment's *edges*. A value with e edges below it has slot 2e, or 2e + 1 if it equals the next
+edge. A control is then tied with a case from one slot up, and concordant from another, whatever
+the tolerance for ties; no later step compares predictions for a near control.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._inputs.vectors import Floats, Integers
+from .compiler import kernel, unsigned
+from .pairing import Pairing
+from .segments import Segments
+from .sorting import Positions, sort_ranges
+
+# From the cases' values, sorted within segments, to the lowest and highest value tied with each.
+TieBand = Callable[[Floats], tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Edges and slots are numbered straight through the segments."""
+
+    edges: Floats  # each segment's end with +inf, so that a search stops there
+    edge_bounds: Integers  # the first edge of each segment, and the number of edges
+    tied_from: Positions  # by case
+    concordant_from: Positions  # by case
+    own: Positions  # by position: the slot of the subject's own value
+
+
+def assign_slots(values: Floats, pairing: Pairing, segments: Segments, band: TieBand) -> Slots:
+    """``values`` are the own values by position, lower for a worse outlook. They get sorted."""
+    n, n_cases = len(values), len(pairing.case_position)
+    positions = np.arange(n, dtype=np.uint32)
+    sort_ranges(values, positions, segments.own_start, segments.own_stop)
+    is_case = np.zeros(n, np.bool_)
+    is_case[pairing.case_position] = True
+    ranked = np.flatnonzero(is_case.take(positions))
+    low, high = band(values.take(ranked))
+
+    edges = np.empty(n_cases * (1 if low is high else 2) + len(segments))
+    edge_bounds = np.empty(len(segments) + 1, np.int64)
+    _merge(low, high, segments.case_bounds, edges, edge_bounds)
+
+    def locate(what: Floats, starts: Integers, stops: Integers, to: Positions) -> Positions:
+        slots = np.zeros(n, np.uint32)
+        _locate(what, starts, stops, edges, edge_bounds, to, slots)
+        return slots
+
+    own = locate(values, segments.own_start, segments.own_stop, positions)
+    if low is high:
+        tied_from = tied_until = own.take(pairing.case_position)
+    else:
+        cases = segments.case_bounds[:-1], segments.case_bounds[1:], positions.take(ranked)
+        tied_from, tied_until = (locate(v, *cases).take(pairing.case_position) for v in (low, high))
+    return Slots(edges[: edge_bounds[-1]], edge_bounds, tied_from, tied_until + np.uint32(1), own)
+
+
+def within(tolerance: float) -> TieBand:
+    """Tie values whose difference, as floating point computes it, is at most ``tolerance``."""
+
+    def limit(values: Floats, direction: float) -> Floats:
+        with np.errstate(invalid="ignore"):  # an infinite value is its own limit
+            edge = values + direction * tolerance
+            edge = np.where(abs(edge - values) > tolerance, np.nextafter(edge, values), edge)
+            beyond = np.nextafter(edge, direction * np.inf)
+            return np.where(abs(beyond - values) <= tolerance, beyond, edge)
+
+    return lambda values: (limit(values, -1), limit(values, 1)) if tolerance else (values, values)
+
+
+@kernel
+def _merge(
+    low: Floats, high: Floats, case_bounds: Integers, edges: Floats, edge_bounds: Integers
+) -> None:
+    count = 0
+    for segment in range(len(case_bounds) - 1):
+        first = edge_bounds[segment] = count
+        i = j = case_bounds[segment]
+        stop = case_bounds[segment + 1]
+        while j < stop:
+            edge = high[unsigned(j)]
+            if i < stop and low[unsigned(i)] <= edge:
+                j += low[unsigned(i)] == edge
+                edge = low[unsigned(i)]
+                i += 1
+            else:
+                j += 1
+            if count == first or edge > edges[unsigned(count - 1)]:
+                edges[unsigned(count)] = edge
+                count += 1
+        edges[count] = np.inf
+        count += 1
+    edge_bounds[-1] = count
+
+
+@kernel
+def _locate(
+    values: Floats,
+    starts: Integers,
+    stops: Integers,
+    edges: Floats,
+    edge_bounds: Integers,
+    positions: Positions,
+    slots: Positions,
+) -> None:
+    """Walk each segment's sorted values and its edges side by side."""
+    for segment in range(len(starts)):
+        edge = edge_bounds[segment]
+        for i in range(unsigned(starts[segment]), unsigned(stops[segment])):
+            edge += edges[unsigned(edge)] < values[i]  # the usual step, without a branch
+            while edges[unsigned(edge)] < values[i]:
+                edge += 1
+            slots[positions[i]] = 2 * edge + (edges[unsigned(edge)] == values[i])
