@@ -1,0 +1,1 @@
+"""The public indices, and the one pipeline beneath them."""

@@ -1,0 +1,185 @@
+"""The indices that compare whole curves, each pair at the time of its earlier event."""
+
+from typing import Any
+
+from .._conventions import Convention
+from .._inputs.settings import as_choice, as_count
+from .._results.result import ConcordanceResult
+from .pipeline import on_curves, prepare
+
+_RANKINGS = ("survival", "hazard")
+
+
+def td_uno(
+    time: Any,
+    event: Any,
+    surv: Any,
+    times: Any = None,
+    *,
+    tmax: float | None = None,
+    censoring: Any = None,
+    eps: float | None = None,
+    convention: str | Convention = "strict",
+    interpolation: str = "previous",
+    rank_by: str = "survival",
+    weights: Any = None,
+    strata: Any = None,
+    cluster: Any = None,
+    se: bool = True,
+    progress: bool | None = None,
+) -> ConcordanceResult:
+    """The time-dependent Uno C-index of predicted survival curves.
+
+    A pair is a *case*, with an event at time t, and a *control*, still under observation after t.
+    It is concordant if the case's predicted survival at t is the lower. Weighting each pair by
+    1 / G(t)^2, where G(t) is the chance of being uncensored at t, removes the bias of censoring.
+    By default a tie in prediction earns 1/2, and subjects who share a time are not a pair.
+
+    Parameters
+    ----------
+    time, event
+        Each subject's observed time, and whether it is an event (1) or censored (0).
+    surv
+        Predicted survival curves: a subjects-by-times matrix (also memory-mapped, Dask or Zarr);
+        a DataFrame with the times in its index or its columns; scikit-survival's step functions;
+        a function from a vector of times to a matrix; or ``LazyCurves``.
+    times
+        The grid of ``surv``, unless it carries its own. A function is by default evaluated at
+        every event time.
+    tmax
+        Count only the events before this time (or at it, if the convention says so).
+    censoring
+        The source of G. ``None`` is Kaplan-Meier on the scored data. ``(time, event)`` is
+        Kaplan-Meier on other data, and ``(time, event, strata)`` the same within strata. A function
+        of time is a known G. ``CensoringCurves`` give each subject a G of its own. The standard
+        error treats all but the first as fixed.
+    eps
+        The floor on G; ``None`` takes the convention's. A floor that is reached is warned of.
+    convention
+        The rules for ties: a name in ``CONVENTIONS``, or a ``Convention``.
+    interpolation
+        How to read a curve between grid times. ``"previous"`` is a right-continuous step function
+        that is 1 before the grid, ``"next"`` reads the end of the interval that holds the time,
+        and ``"linear"`` joins the points, starting from (0, 1). After the grid the last value
+        holds.
+    rank_by
+        ``"hazard"`` compares the mean hazard over the grid interval that holds the event, in place
+        of survival (Gandy and Matcham 2025).
+    weights
+        Case weights. A pair weighs the product of its two; they enter Kaplan-Meier too.
+    strata
+        Labels. Pairs are formed, and G is fitted, within each stratum; the counts are pooled.
+    cluster
+        Labels of subjects that are not independent, for the standard error.
+    se
+        ``False`` skips the standard error.
+    progress
+        Whether to show a progress bar. By default, only for slow curves that are not in memory.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    NoComparablePairsError
+        If there is no pair.
+    CensoringError
+        If G is 0 at a time that has pairs, and ``eps`` is 0.
+
+    References
+    ----------
+    Faruk, Palczewski and Aivaliotis (2025), arXiv:2504.05630.
+
+    Examples
+    --------
+    >>> surv = [[0.5, 0.4], [0.9, 0.3], [0.8, 0.7]]
+    >>> td_uno([1, 2, 3], [1, 1, 0], surv, times=[1, 2]).estimate
+    1.0
+    """
+    ipcw = censoring, eps
+    request = prepare(
+        "td_uno", time, event, tmax, convention, weights, strata, cluster, se, ipcw=ipcw
+    )
+    rank_by = as_choice(rank_by, "rank_by", _RANKINGS)
+    return on_curves(request, surv, times, interpolation, progress, rank_by=rank_by)
+
+
+def antolini(
+    time: Any,
+    event: Any,
+    surv: Any,
+    times: Any = None,
+    *,
+    tmax: float | None = None,
+    convention: str | Convention = "strict",
+    interpolation: str = "previous",
+    rank_by: str = "survival",
+    weights: Any = None,
+    strata: Any = None,
+    cluster: Any = None,
+    se: bool = True,
+    progress: bool | None = None,
+) -> ConcordanceResult:
+    """Antolini's time-dependent C-index of predicted survival curves.
+
+    This is ``td_uno``, whose parameters it shares, with every pair weighted alike. Its value
+    therefore moves with the censoring, in either direction. A pair is concordant if the case's
+    predicted survival at its event time is the lower; by default a tie earns 1/2.
+    ``convention="pycox_adjusted"`` gives pycox's ``concordance_td()``.
+
+    References
+    ----------
+    Antolini, Boracchi and Biganzoli (2005), Statistics in Medicine 24, 3927-3944.
+    """
+    request = prepare("antolini", time, event, tmax, convention, weights, strata, cluster, se)
+    rank_by = as_choice(rank_by, "rank_by", _RANKINGS)
+    return on_curves(request, surv, times, interpolation, progress, rank_by=rank_by)
+
+
+def td_uno_competing(
+    time: Any,
+    event: Any,
+    incidence: Any,
+    times: Any = None,
+    *,
+    cause: int,
+    tmax: float | None = None,
+    censoring: Any = None,
+    eps: float | None = None,
+    convention: str | Convention = "strict",
+    interpolation: str = "previous",
+    weights: Any = None,
+    strata: Any = None,
+    cluster: Any = None,
+    se: bool = True,
+    progress: bool | None = None,
+) -> ConcordanceResult:
+    """The time-dependent Uno C-index of one cause's predicted cumulative incidence.
+
+    A case has an event of ``cause`` at time t. Its controls are those still free of any event,
+    weighted by G at t, and those who had a competing event by t, weighted by G at their own time.
+    A pair is concordant if the case's predicted incidence at t is the higher. With one cause this
+    is ``td_uno`` of one minus the incidence.
+
+    Parameters
+    ----------
+    event
+        0 for a censored subject, and 1, 2, ... for the causes.
+    incidence
+        The predicted cumulative incidence of ``cause``, in any form that ``td_uno`` accepts for
+        ``surv``. It is 0 before the grid.
+    cause
+        The code of the event of interest.
+
+    The other parameters are those of ``td_uno``.
+
+    References
+    ----------
+    Wolbers, Blanche, Koller, Witteman and Gerds (2014), Biostatistics 15, 526-539.
+    """
+    request = prepare(
+        "td_uno_competing",
+        *(time, event, tmax, convention, weights, strata, cluster, se),
+        ipcw=(censoring, eps),
+        cause=as_count(cause, "cause"),
+    )
+    return on_curves(request, incidence, times, interpolation, progress)

@@ -1,0 +1,126 @@
+"""The sets of pairs that an index sums over, each counted by the same engine.
+
+Every index has cases against survivors. Competing risks add cases against earlier competing
+events, and pycox's adjustment adds pairs that share a time.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._conventions import Convention
+from .._counting import pairing as pairings
+from .._counting.count import ControlSurvival, PairCounts, TimedCurves, count_pairs
+from .._counting.pairing import Pairing
+from .._counting.sorting import Positions
+from .._counting.timeline import CASE, CENSORED, Timeline
+from .._inputs.outcomes import Outcomes
+from .._inputs.vectors import Flags, Floats, Integers
+from .._weighting.weights import PairWeights
+
+
+@dataclass(frozen=True)
+class Term:
+    """Counted pairs. Each weighs its two subjects' case weights times these two factors."""
+
+    cases: Positions
+    event_time: Positions
+    counts: PairCounts
+    case_factor: Floats  # by case
+    control_factor: Floats | None  # by subject; a factor that varies in time is in the counts
+    floored: Flags | None  # by case: whether the floor changed any of its pairs
+
+
+@dataclass(frozen=True)
+class Problem:
+    """All that the terms of one call share."""
+
+    predictions: TimedCurves | Floats
+    outcomes: Outcomes
+    timeline: Timeline
+    groups: Integers  # of the timeline: one for each event time
+    convention: Convention
+    weights: PairWeights | None
+    se: bool
+
+    def terms(self) -> list[Term]:
+        terms = [self._survivors()]
+        if self.outcomes.competing is not None:
+            terms.append(self._competing_events(self.outcomes.competing))
+        if self.convention.same_time_pairs:
+            terms.append(self._count(pairings.same_time(self.timeline, self.groups, CENSORED)))
+            terms.append(self._tied_events())
+        return terms
+
+    def _survivors(self) -> Term:
+        pairing = pairings.survivors(self.timeline, self.groups, self.convention)
+        weights = self.weights
+        if weights is None:
+            return self._count(pairing)
+        survival = self._case_survival(pairing)
+        factor, floored = weights.inverse(survival), survival < weights.floor
+        if isinstance(weights.control, ControlSurvival):
+            return self._count(pairing, factor, floored, control_survival=weights.control)
+        survival = weights.control.take(pairing.event_time)
+        factor *= weights.inverse(survival)
+        return self._count(pairing, factor, floored | (survival < weights.floor))
+
+    def _competing_events(self, competing: Flags) -> Term:
+        pairing = pairings.competing_events(self.timeline, self.groups)
+        weights = self.weights
+        assert weights is not None
+        assert weights.own is not None
+        survival = self._case_survival(pairing)
+        low = competing & (weights.own < weights.floor)
+        if self.outcomes.weights is not None:
+            low &= self.outcomes.weights > 0
+        low_before = np.concatenate([[0], low.take(pairing.order).cumsum()])
+        meets_low = low_before[pairing.control_stop] > low_before[pairing.control_start]
+        return self._count(
+            pairing,
+            weights.inverse(survival),
+            floored=(survival < weights.floor) | meets_low,
+            control_factor=competing * weights.inverse(weights.own),
+        )
+
+    def _tied_events(self) -> Term:
+        """Two events at one time earn full credit if they tie, and half if they do not."""
+        term = self._count(pairings.same_time(self.timeline, self.groups, CASE))
+        tied, others = term.counts.tied - 1, term.counts.comparable - 1  # less the case itself
+        earned, met = np.zeros((2, len(self.outcomes)))
+        earned[term.cases], met[term.cases] = (tied + others) / 2, others  # the roles are alike
+        return replace(term, counts=PairCounts(tied, others - tied, others, None, earned, met))
+
+    def _case_survival(self, pairing: Pairing) -> Floats:
+        assert self.weights is not None
+        if self.weights.case is not None:
+            return self.weights.case.take(pairing.event_time)
+        assert self.weights.own is not None
+        return self.weights.own.take(pairing.cases)
+
+    def _count(
+        self,
+        pairing: Pairing,
+        case_factor: Floats | None = None,
+        floored: Flags | None = None,
+        control_factor: Floats | None = None,
+        control_survival: ControlSurvival | None = None,
+    ) -> Term:
+        cases, weights = pairing.cases, self.outcomes.weights
+        case_weight = case_factor = np.ones(len(cases)) if case_factor is None else case_factor
+        control_weight = control_factor
+        if weights is not None:
+            case_weight = case_factor * weights.take(cases)
+            control_weight = weights if control_factor is None else weights * control_factor
+        counts = count_pairs(
+            self.predictions,
+            pairing,
+            self.convention,
+            control_weight,
+            case_weight if self.se else None,
+            control_survival,
+        )
+        if floored is not None:
+            floored = floored if counts.floored is None else floored | counts.floored
+            floored &= (counts.comparable > 0) & (case_weight > 0)
+        return Term(cases, pairing.event_time, counts, case_factor, control_factor, floored)

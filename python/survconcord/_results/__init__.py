@@ -1,0 +1,1 @@
+"""What an index returns, and what can be learned from two of them."""

@@ -1,0 +1,1 @@
+"""G, the survival function of the censoring time, and the weights and influence it brings."""

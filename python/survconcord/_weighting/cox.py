@@ -1,0 +1,104 @@
+"""A Cox model for the censoring time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._extras import require
+from .._inputs.censoring import CensoringCurves
+from .._inputs.lazy import LazyCurves
+from .._inputs.outcomes import as_outcomes
+from .._inputs.vectors import (
+    MEND_MISSING,
+    Floats,
+    as_array,
+    as_numeric,
+    check_alignment,
+    is_pandas,
+    refuse,
+    subject_labels,
+)
+
+
+def cox_censoring(
+    time: Any, event: Any, covariates: Any, new_covariates: Any = None
+) -> CensoringCurves:
+    """Fit a Cox model to the censoring times, with lifelines, and predict G(t | Z) from it.
+
+    Parameters
+    ----------
+    time, event
+        The outcomes to fit on, coded as for the indices: 0 is censored, and any cause is an event.
+    covariates
+        Numbers, a row for each subject. Code categories first, as ``pandas.get_dummies`` does.
+    new_covariates
+        Those of the subjects to be scored, if they are not the ones fitted on.
+
+    Returns
+    -------
+    CensoringCurves
+        For ``censoring=``. The curves are computed in blocks when they are needed.
+    """
+    lifelines = require("lifelines", "cox")
+    import pandas as pd
+
+    outcomes = as_outcomes(time, event, cause=1)
+    censored = (
+        ~outcomes.event if outcomes.competing is None else ~outcomes.event & ~outcomes.competing
+    )
+    fitted = _as_design(covariates, "covariates")
+    if len(fitted) != len(outcomes):
+        raise InputError(
+            f"`covariates` must have a row for each of the {len(outcomes)} subjects; "
+            f"got {len(fitted)}.",
+            "covariates",
+        )
+    check_alignment(time=outcomes.labels, covariates=subject_labels(covariates))
+    scored = fitted if new_covariates is None else _as_design(new_covariates, "new_covariates")
+    named = is_pandas(covariates, "DataFrame") and is_pandas(new_covariates, "DataFrame")
+    if scored.shape[1] != fitted.shape[1] or (named and list(new_covariates) != list(covariates)):
+        raise InputError(
+            "`new_covariates` must have the columns of `covariates`, in the same order.",
+            "new_covariates",
+        )
+    if not censored.any():
+        raise InputError(
+            "`event` marks nobody as censored, so G is 1 and there is nothing to fit. "
+            "Leave `censoring` out.",
+            "event",
+        )
+
+    frame = pd.DataFrame(fitted).add_prefix("z").assign(time=outcomes.time, censored=censored)
+    try:
+        model = lifelines.CoxPHFitter().fit(frame, "time", "censored")
+    except lifelines.exceptions.ConvergenceError as error:
+        raise InputError(
+            "The Cox model for censoring did not converge. Drop the `covariates` that are "
+            "constant, or that repeat others.",
+            "covariates",
+        ) from error
+    grid = np.unique(outcomes.time[censored])
+    baseline = model.baseline_cumulative_hazard_.loc[grid].to_numpy().ravel()
+    hazard_ratio = model.predict_partial_hazard(pd.DataFrame(scored).add_prefix("z"))
+    labels = subject_labels(covariates if new_covariates is None else new_covariates)
+    ratios = hazard_ratio.to_numpy() if labels is None else hazard_ratio.set_axis(labels)
+    return CensoringCurves(LazyCurves(_ProportionalHazards(baseline), ratios), grid)
+
+
+@dataclass(frozen=True)
+class _ProportionalHazards:
+    cumulative_hazard: Floats
+
+    def __call__(self, hazard_ratio: Any) -> Floats:
+        survival: Floats = np.exp(np.outer(hazard_ratio, -self.cumulative_hazard))
+        return survival
+
+
+def _as_design(covariates: Any, name: str) -> Floats:
+    design = as_numeric(as_array(covariates, name), name).astype(np.float64)
+    if design.ndim not in (1, 2) or design.size == 0:
+        raise InputError(f"`{name}` must be subjects by covariates; got {design.shape}.", name)
+    refuse(~np.isfinite(design), design, name, "be finite and not missing", MEND_MISSING)
+    return design.reshape(len(design), -1)

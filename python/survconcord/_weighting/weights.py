@@ -1,0 +1,91 @@
+"""The weight of a pair: 1 / G for its case, times 1 / G for its control.
+
+A control that is still free of any event reads G at the case's time. One that had a competing
+event reads it at its own time, on the case's side, since it too was seen to have an event.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._conventions import Convention, Side
+from .._counting.count import ControlSurvival
+from .._counting.timeline import CASE, COMPETING, Timeline
+from .._counting.visits import read_values
+from .._errors import CensoringError
+from .._inputs.censoring import Censoring
+from .._inputs.curves import Curves
+from .._inputs.outcomes import Outcomes
+from .._inputs.reading import step_reading
+from .._inputs.settings import tmax_between
+from .._inputs.vectors import Flags, Floats, Integers
+from .kaplan_meier import KaplanMeier
+from .marginal import marginal_survival
+
+# Stands in for a floor of 0, so that no weight is infinite. Any use of it is an error, raised by
+# `refuse_zero`, and its inverse square still fits in a float.
+_ZERO = 1e-100
+
+
+@dataclass(frozen=True)
+class PairWeights:
+    """G before the floor, wherever a pair needs it."""
+
+    floor: float
+    sides: tuple[Side, Side]
+    case: Floats | None  # by event time, unless each subject has a G of its own
+    control: Floats | ControlSurvival  # by event time, or by subject and event time
+    own: Floats | None  # by subject, at its own time: for competing events and per-subject G
+    fitted: KaplanMeier | None  # set if the standard error is to allow for estimating G
+
+    def inverse(self, survival: Floats) -> Floats:
+        return 1 / np.maximum(survival, self.floor)
+
+
+def pair_weights(
+    censoring: Censoring,
+    outcomes: Outcomes,
+    timeline: Timeline,
+    groups: Integers,
+    convention: Convention,
+    eps: float,
+) -> PairWeights:
+    assert convention.weight_sides is not None
+    sides = case_side, control_side = convention.weight_sides
+    floor = max(eps, _ZERO)
+    if isinstance(censoring, Curves):
+        grid = censoring.times
+        every_column = step_reading(np.arange(-1, len(grid)))
+        entry = grid.searchsorted(outcomes.time, side=case_side)
+        own = read_values(censoring, every_column, entry, check_all=True)
+        column = grid.searchsorted(timeline.time[groups], side=control_side) - 1
+        return PairWeights(floor, sides, None, ControlSurvival(censoring, column, floor), own, None)
+
+    survival = marginal_survival(censoring, outcomes, timeline, groups, convention)
+    case = survival.at(groups, case_side)
+    control = case if control_side == case_side else survival.at(groups, control_side)
+    at_own_time = None
+    if outcomes.competing is not None:
+        by_group = np.ones(len(timeline.time))
+        needed = np.flatnonzero(timeline.bounds[:-1, CASE] > timeline.bounds[:-1, COMPETING])
+        by_group[needed] = survival.at(needed, case_side)
+        at_own_time = by_group[timeline.group_of_subjects()]
+    fitted = (
+        survival if isinstance(survival, KaplanMeier) and convention.censoring_variance else None
+    )
+    return PairWeights(floor, sides, case, control, at_own_time, fitted)
+
+
+def refuse_zero(weights: PairWeights, times: Floats, floored: Flags) -> None:
+    """Raise if there is no floor and G is 0 at one of the ``floored`` event times."""
+    if weights.floor > _ZERO or not floored.any():
+        return
+    first = times[floored].min()
+    earlier = times[times < first]
+    remedy = "Set a floor such as eps=0.02"
+    if len(earlier):
+        remedy = f"Set tmax={tmax_between(earlier.max(), first)}, or a floor such as eps=0.02"
+    raise CensoringError(
+        f"G, the chance of being still uncensored, is 0 at time {first:g}, which has pairs, so "
+        f"their weight is infinite. {remedy}."
+    )

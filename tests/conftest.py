@@ -1,0 +1,12 @@
+from hypothesis import HealthCheck, settings
+
+# Seeded, so that a failure repeats. No deadline, since the first example compiles the kernels.
+settings.register_profile(
+    "quick",
+    max_examples=300,
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
+settings.load_profile("quick")
