@@ -1,0 +1,5 @@
+"""``python -m survconcord``."""
+
+from ._cli.main import main
+
+raise SystemExit(main())

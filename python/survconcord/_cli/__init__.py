@@ -1,0 +1,1 @@
+"""The command line. Parsers load nothing heavy, so that `--help` answers at once."""

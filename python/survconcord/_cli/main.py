@@ -1,0 +1,38 @@
+"""The `survconcord` command: pick a subcommand, run it, and turn failures into messages."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .. import __version__
+from .._errors import SurvConcordError
+from . import demo, score, study
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return the exit status."""
+    parser = argparse.ArgumentParser(
+        prog="survconcord",
+        description="Measure how well a survival model ranks subjects.",
+    )
+    parser.add_argument("--version", action="version", version=f"survconcord {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (demo, score, study):
+        command.add_parser(commands)
+    options = parser.parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            options.run(options)
+    except (SurvConcordError, OSError) as error:
+        print(f"survconcord: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("survconcord: interrupted", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"survconcord: warning: {message}", file=sys.stderr)
