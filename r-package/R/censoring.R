@@ -1,0 +1,76 @@
+#' Censoring that depends on covariates
+#'
+#' These give each subject its own curve G, the probability of being still uncensored, for the
+#' `censoring` argument of the weighted indices. `censoring_curves()` takes the curves of any
+#' model. `cox_censoring()` fits a Cox model to the censoring times, with Python's lifelines.
+#' Standard errors treat the curves as fixed.
+#'
+#' @param surv The curves, as step functions with a row for each scored subject: a matrix or data
+#'   frame with `times`, `survfit(fit, newdata = )` or a ranger prediction. The model's event must
+#'   be the censoring.
+#' @param times The increasing grid of a matrix or data frame.
+#' @return An object of class `survconcord_censoring`: a list of the matrix `surv` and its `times`.
+#' @export
+#' @examples
+#' library(survival)
+#' y <- Surv(gbsg$rfstime, gbsg$status)
+#' uno(y, gbsg$nodes, tmax = 1825, censoring = cox_censoring(y, gbsg[c("age", "hormon")]))
+#'
+#' dropout <- coxph(Surv(rfstime, 1 - status) ~ age + strata(hormon), gbsg)
+#' uno(y, gbsg$nodes, tmax = 1825, censoring = censoring_curves(survfit(dropout, newdata = gbsg)))
+censoring_curves <- function(surv, times = NULL) {
+  curves <- as_curves(surv, times, "surv")
+  if (length(dim(curves$values)) != 2) {
+    input_error("surv", "must have a row for each subject; got ", describe(surv), ".")
+  }
+  if (is.null(curves$times)) {
+    input_error("times", "is missing: give the time of each column of `surv`.")
+  }
+  structure(
+    list(surv = as.matrix(curves$values), times = curves$times),
+    class = "survconcord_censoring"
+  )
+}
+
+#' @rdname censoring_curves
+#' @param y The outcomes to fit on, as a [survival::Surv()] object with the usual event indicator.
+#' @param covariates A matrix or data frame with a row for each outcome. Factors are expanded.
+#' @param new_covariates The same columns for the subjects to be scored, if they are others.
+#' @export
+cox_censoring <- function(y, covariates, new_covariates = NULL) {
+  outcome <- py_any_event(y, "y")
+  frame <- covariate_frame(covariates, "covariates")
+  terms <- stats::terms(~., data = frame)
+  levels <- stats::.getXlevels(terms, droplevels(stats::model.frame(terms, frame)))
+  design <- function(data, argument) {
+    data <- covariate_frame(data, argument)
+    x <- tryCatch(
+      stats::model.matrix(terms, data[names(frame)], xlev = levels),
+      error = function(error) {
+        input_error(argument, "cannot be used in this model: ", conditionMessage(error), ".")
+      }
+    )
+    py_array(x[, -1, drop = FALSE], argument)
+  }
+  call_core(
+    "cox_censoring", outcome[[1]], outcome[[2]], design(covariates, "covariates"),
+    if (!is.null(new_covariates)) design(new_covariates, "new_covariates")
+  )
+}
+
+covariate_frame <- function(x, argument) {
+  frame <- as.data.frame(x)
+  if (ncol(frame) == 0) {
+    input_error(argument, "must have at least one column.")
+  }
+  for (name in names(frame)) {
+    check_complete(frame[[name]], paste0(argument, "$", name))
+  }
+  frame
+}
+
+#' @export
+print.survconcord_censoring <- function(x, ...) {
+  cat("Censoring curves for", nrow(x$surv), "subjects at", length(x$times), "times\n")
+  invisible(x)
+}

@@ -1,0 +1,98 @@
+#' Compare two models on the same subjects
+#'
+#' A paired test of the difference `a - b`. Both results need standard errors, the same outcomes
+#' and the same settings; they may come from [readRDS()]. [td_uno()] can be compared with [uno()],
+#' and [antolini()] with [harrell()], if both are given one `convention`.
+#'
+#' @section testthat's `compare()`:
+#' The function keeps the name that it has in Python, which testthat also exports. The order in
+#' which the two packages are attached does not matter. Where testthat masks this function, its
+#' generic hands two results, given by position, on to it (except within testthat's own
+#' expectations, which still test for equality).
+#' Where this function masks testthat's, it hands everything but results back.
+#' `survconcord::compare()` settles a clash with any other package.
+#'
+#' @param a,b Results of an index.
+#' @param ... Must be empty when results are compared.
+#' @return A list of class `survconcord_comparison`, with `difference`, `standard_error`,
+#'   `confidence_interval` (95%), `pvalue`, the `covariance` of the two estimates, and `a` and `b`.
+#'   It has the methods of a [survconcord_result]; they describe the difference.
+#' @export
+#' @examples
+#' library(survival)
+#' y <- Surv(gbsg$rfstime, gbsg$status)
+#' compare(uno(y, gbsg$nodes, tmax = 1825), uno(y, gbsg$size, tmax = 1825))
+compare <- function(a, b, ...) {
+  ours <- c(!missing(a) && is_result(a), !missing(b) && is_result(b))
+  if (!any(ours) && "package:testthat" %in% search()) {
+    given <- c(if (!missing(a)) list(a), if (!missing(b)) list(b), list(...))
+    return(do.call(testthat::compare, given, quote = TRUE))
+  }
+  if (!all(ours)) {
+    input_error(c("a", "b")[!ours][1], "must be the result of an index such as td_uno().")
+  }
+  check_dots_empty(...)
+  call_core("compare", py_original(a), py_original(b))
+}
+
+is_result <- function(x) {
+  inherits(x, "survconcord_result")
+}
+
+#' @exportS3Method testthat::compare
+compare.survconcord_result <- function(x, y, ...) { # nolint: object_name_linter.
+  if (identical(topenv(parent.frame()), asNamespace("testthat"))) {
+    return(NextMethod())
+  }
+  compare(x, y, ...)
+}
+
+#' @export
+print.survconcord_comparison <- function(x, digits = 3, ...) {
+  writeLines(c(
+    paste("a,", headline(x$a, digits)),
+    paste("b,", headline(x$b, digits)),
+    paste("a - b:", format_estimate(x$difference, x, digits)),
+    paste("Paired p-value:", format.pval(x$pvalue, digits = 2, eps = 1e-4))
+  ))
+  invisible(x)
+}
+
+#' @export
+summary.survconcord_comparison <- function(object, ...) {
+  as.data.frame(object)
+}
+
+#' @export
+coef.survconcord_comparison <- function(object, ...) {
+  c(difference = object$difference)
+}
+
+#' @export
+vcov.survconcord_comparison <- function(object, ...) {
+  matrix(object$standard_error^2, dimnames = list("difference", "difference"))
+}
+
+#' @export
+confint.survconcord_comparison <- function(object, parm, level = 0.95, ...) {
+  confint.survconcord_result(object, level = level)
+}
+
+# nolint start: object_name_linter, object_length_linter. The generics fix these names.
+
+#' @export
+as.data.frame.survconcord_comparison <- function(x, row.names = NULL, optional = FALSE, ...) {
+  data.frame(
+    index_a = x$a$index, estimate_a = x$a$estimate, index_b = x$b$index, estimate_b = x$b$estimate,
+    difference = x$difference, uncertainty(x), pvalue = x$pvalue, row.names = row.names
+  )
+}
+
+#' @export
+tidy.survconcord_comparison <- function(x, conf.level = 0.95, ...) {
+  broom_names(data.frame(
+    term = "difference", estimate = x$difference, uncertainty(x, conf.level), pvalue = x$pvalue
+  ))
+}
+
+# nolint end

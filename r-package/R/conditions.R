@@ -1,0 +1,73 @@
+#' Errors and warnings
+#'
+#' Problems arrive as ordinary R conditions, whether R or Python found them. Positions in their
+#' messages count from 1.
+#'
+#' Every error has the class `survconcord_error`, and one of:
+#'
+#' * `survconcord_input_error`: an argument is not what the function needs. The fields `argument`
+#'   and `position` say which, and where its first bad value is.
+#' * `survconcord_no_comparable_pairs_error`: nobody is seen to outlive another's event.
+#' * `survconcord_censoring_error`: a pair would get an infinite weight.
+#' * `survconcord_core_error`: the Python core is missing or does not fit; see [install_core()].
+#' * `survconcord_missing_extra_error`: the core lacks an optional Python package.
+#' * `survconcord_python_error`: anything else that Python raised.
+#'
+#' Every warning has the class `survconcord_warning`, and one of:
+#'
+#' * `survconcord_grid_warning`: the grid of the curves does not cover the event times well.
+#' * `survconcord_censoring_warning`: G was raised to its floor, or carried past its data.
+#' * `survconcord_direction_warning`: the predictions may be reversed.
+#' * `survconcord_python_warning`: a warning from another Python package.
+#'
+#' @name survconcord-conditions
+#' @examples
+#' y <- survival::Surv(1:3, c(1, 1, 0))
+#' tryCatch(harrell(y, c(3, NA, 1)), survconcord_input_error = function(e) e$position)
+NULL
+
+raise_error <- function(kind, message, ...) {
+  stop(errorCondition(message, ..., class = paste0("survconcord_", c(kind, "error"))))
+}
+
+raise_warning <- function(kind, message) {
+  warning(warningCondition(message, class = paste0("survconcord_", c(kind, "warning"))))
+}
+
+# The pieces in `...` are pasted after the argument's name.
+input_error <- function(argument, ..., position = NULL) {
+  raise_error(
+    "input_error", paste0("`", argument, "` ", ...),
+    argument = argument, position = position
+  )
+}
+
+describe <- function(x) {
+  if (is.null(x)) "NULL" else sprintf("a <%s> of length %d", class(x)[1], length(x))
+}
+
+check_complete <- function(x, argument) {
+  if (!anyNA(x)) {
+    return(invisible())
+  }
+  missing <- which(is.na(x))
+  position <- if (is.matrix(x)) drop(arrayInd(missing[1], dim(x))) else missing[[1]]
+  template <- if (is.matrix(x)) "row %d, column %d" else "position %d"
+  input_error(
+    argument, "must have no missing values; it has ", length(missing), ", the first at ",
+    do.call(sprintf, c(template, as.list(position))), ". Remove or impute those subjects.",
+    position = position
+  )
+}
+
+# `...` stands before the options only so that they must be named in full.
+check_dots_empty <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  named <- Filter(nzchar, ...names())
+  if (length(named) > 0 && !is.na(named[1])) {
+    input_error(named[1], "is not an argument of this function.")
+  }
+  input_error("...", "must be empty: give each option by its full name.")
+}

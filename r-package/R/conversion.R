@@ -1,0 +1,143 @@
+# All traffic between R and Python; inst/python/survconcord_bridge.py is the other half.
+#
+# Only lists, single values and raw vectors go through reticulate, whose own conversion turns NA
+# into TRUE, turns a vector of length one into a scalar and, before 1.38, fails on NumPy 2.
+# Everything else travels as a list whose `kind` tells the other side how to rebuild it.
+
+# Calls `name` in the core's public API, with arguments made by the py_*() functions below.
+call_core <- function(name, ...) {
+  request(py_call(name, ...))
+}
+
+request <- function(call) {
+  force(call) # so that bad input is reported even where Python is missing
+  session$callback_error <- NULL
+  reply <- bridge()$answer(call)
+  if (!is.null(session$callback_error)) {
+    stop(session$callback_error)
+  }
+  for (warning in reply$warnings) {
+    raise_warning(warning$kind, warning$message)
+  }
+  if (!is.null(error <- reply$error)) {
+    raise_error(
+      error$kind, error$message,
+      argument = error$argument, position = unlist(error$position)
+    )
+  }
+  from_python(reply$value)
+}
+
+py_call <- function(name, ...) {
+  values <- list(...)
+  keywords <- if (is.null(names(values))) character(length(values)) else names(values)
+  list(kind = "call", name = name, keywords = as.list(keywords), values = unname(values))
+}
+
+py_method <- function(object, name, ...) {
+  c(py_call(name, ...), list(object = object))
+}
+
+py_tuple <- function(values) {
+  list(kind = "tuple", values = unname(values))
+}
+
+py_dict <- function(values) {
+  list(kind = "dict", keys = as.list(enc2utf8(names(values))), values = unname(values))
+}
+
+# The Python object that an R result was made from.
+py_original <- function(result) {
+  list(kind = "pickle", bytes = attr(result, "core"))
+}
+
+py_scalar <- function(x, argument) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (!(is.numeric(x) || is.character(x) || is.logical(x)) || length(x) != 1) {
+    input_error(argument, "must be a single value; got ", describe(x), ".")
+  }
+  if (is.na(x)) {
+    input_error(argument, "must not be NA.")
+  }
+  if (is.numeric(x)) list(kind = "number", value = as.double(x)) else as.vector(x)
+}
+
+# Python reads the numbers where they are; `owner` keeps them alive as long as this list is.
+py_array <- function(x, argument) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (is.data.frame(x)) {
+    x <- as.matrix(x)
+  }
+  if (!is.numeric(x) && !is.logical(x)) {
+    input_error(argument, "must be numeric; got ", describe(x), ".")
+  }
+  check_complete(x, argument)
+  shape <- if (is.null(dim(x))) length(x) else dim(x)
+  if (!is.double(x) || !is.matrix(x)) {
+    x <- as.double(x)
+  }
+  structure(
+    list(kind = "array", address = .Call(C_address_of, x), shape = as.list(shape)),
+    owner = x
+  )
+}
+
+py_labels <- function(x, argument) {
+  if (is.null(x) || is.numeric(x)) {
+    return(py_array(x, argument))
+  }
+  if (!is.atomic(x) || !is.null(dim(x))) {
+    input_error(
+      argument, "must be a vector with a label for each subject; got ", describe(x),
+      ". interaction() joins several variables into one."
+    )
+  }
+  x <- as.character(x)
+  check_complete(x, argument)
+  labels <- unique(x)
+  list(
+    kind = "labels", labels = as.list(enc2utf8(labels)),
+    codes = py_array(match(x, labels) - 1, argument)
+  )
+}
+
+# An error in `f` is set aside and raised again by request(), with its own class.
+py_function <- function(f, argument) {
+  latest <- NULL
+  callback <- function(times) {
+    latest <<- tryCatch(
+      {
+        values <- f(from_python(times))
+        if (is.null(values)) input_error(argument, "must return numbers; got NULL.")
+        py_array(values, argument)
+      },
+      error = function(error) {
+        session$callback_error <- error
+        NULL
+      }
+    )
+    latest
+  }
+  list(kind = "function", callback = callback)
+}
+
+from_python <- function(x) {
+  if (!is.list(x)) {
+    return(x)
+  }
+  switch(x$kind,
+    array = {
+      values <- readBin(x$bytes, "double", length(x$bytes) / 8)
+      if (length(x$shape) > 1) dim(values) <- unlist(x$shape)
+      if (x$logical) values != 0 else values
+    },
+    strings = as.character(x$values),
+    list = stats::setNames(lapply(x$values, from_python), unlist(x$names)),
+    frame = list2DF(from_python(x$columns)),
+    object = structure(from_python(x$fields), class = x$class, core = x$pickle)
+  )
+}

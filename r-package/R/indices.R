@@ -1,0 +1,174 @@
+#' Concordance of predicted survival curves
+#'
+#' A pair is comparable when one subject, the case, has an event while the other is still under
+#' observation. It is concordant when the case has the lower predicted survival *at the time of
+#' that event*, so curves may cross. `antolini()` counts every comparable pair once, and so depends
+#' on the censoring. `td_uno()` weights each pair by the inverse square of G, the probability of
+#' being uncensored at that time, and estimates the value that uncensored data would give.
+#'
+#' @section Fitted models:
+#' `td_uno(fit, newdata = test)` reads the outcomes from `test` with the model's formula.
+#' `td_uno(y, fit, newdata = test)` takes them from `y` instead.
+#'
+#' | Model | Curves, unless `times` sets the grid | Risk score |
+#' |---|---|---|
+#' | `coxph` | at the training data's event times | the linear predictor |
+#' | `survreg` | at the scored event times | minus the linear predictor |
+#' | `ranger` | on the forest's grid | the summed cumulative hazard |
+#' | any with a `pec::predictSurvProb()` method | at the scored event times | none |
+#'
+#' The curves of a model with `strata()` terms are comparable across strata, so all pairs count
+#' unless you give `strata`. Its linear predictors are not, so [uno()] and [harrell()] take the
+#' model's strata as the default. The curves are held as one matrix: give a coarser `times` when
+#' there are very many subjects and events.
+#'
+#' @param y The outcomes, as a right-censored [survival::Surv()] object; or a fitted model.
+#' @param surv Predicted survival: a matrix or data frame with a row for each subject and a column
+#'   for each of `times`; `survfit(fit, newdata = )`; a ranger prediction; a function that maps
+#'   a vector of times to such a matrix; or a fitted model.
+#' @param times The increasing grid of the curves.
+#' @param ... Must be empty: the options are given by their full names.
+#' @param newdata With a fitted model, the data frame of the subjects to score it on.
+#' @param tmax Events after this time are not cases. The convention decides about events at it.
+#' @param censoring Where G comes from. `NULL` is Kaplan-Meier on `y`. A `Surv` object, or
+#'   `list(Surv object, strata)`, is Kaplan-Meier on other data such as the training set. A
+#'   function of time is a known G. [censoring_curves()] and [cox_censoring()] give each subject
+#'   its own. The standard error treats all but the first as fixed.
+#' @param eps The floor on G. `NULL` takes the convention's.
+#' @param convention The rules for ties: `"strict"`, `"paper"`, `"survival"`, `"pec"`, `"sksurv"`,
+#'   `"survivaleval"` or, for the unweighted indices, `"pycox"` or `"pycox_adjusted"`. Or a list
+#'   of the choices that differ from `"strict"`, named as in a result's `settings$convention`.
+#' @param interpolation How a curve is read between grid points: `"previous"` (a step function that
+#'   is 1 before the grid), `"next"` or `"linear"`.
+#' @param rank_by `"survival"`, or `"hazard"` to compare the mean hazards over the grid interval
+#'   that holds the event time.
+#' @param weights Case weights.
+#' @param strata A label for each subject. Pairs form, and G is estimated, within each stratum.
+#' @param cluster A label for each subject, shared by those who are not independent. It changes
+#'   the standard error only.
+#' @param se Whether to compute the standard error.
+#' @param progress Whether to show a progress bar. `NULL` leaves that to the core.
+#' @return A [survconcord_result].
+#' @seealso [compare()] and [evaluate()] for several models; [survconcord-conditions].
+#' @export
+#' @examples
+#' library(survival)
+#' train <- gbsg[c(TRUE, FALSE), ]
+#' test <- gbsg[c(FALSE, TRUE), ]
+#' fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + strata(hormon), train)
+#' td_uno(fit, newdata = test, tmax = 1825)
+#'
+#' # Curves from anywhere, as a matrix.
+#' y <- Surv(c(1, 2, 2, 3), c(1, 1, 0, 0))
+#' surv <- rbind(c(0.6, 0.5, 0.4), c(0.9, 0.4, 0.1), c(0.5, 0.5, 0.3), c(0.8, 0.7, 0.6))
+#' antolini(y, surv, times = 1:3)
+td_uno <- function(y, surv = NULL, times = NULL, ..., newdata = NULL, tmax = NULL,
+                   censoring = NULL, eps = NULL, convention = "strict",
+                   interpolation = "previous", rank_by = "survival", weights = NULL,
+                   strata = NULL, cluster = NULL, se = TRUE, progress = NULL) {
+  check_dots_empty(...)
+  score_curves("td_uno", y, surv, times, newdata, named_options(), parent.frame())
+}
+
+#' @rdname td_uno
+#' @export
+antolini <- function(y, surv = NULL, times = NULL, ..., newdata = NULL, tmax = NULL,
+                     convention = "strict", interpolation = "previous", rank_by = "survival",
+                     weights = NULL, strata = NULL, cluster = NULL, se = TRUE, progress = NULL) {
+  check_dots_empty(...)
+  score_curves("antolini", y, surv, times, newdata, named_options(), parent.frame())
+}
+
+#' Concordance of risk scores
+#'
+#' Harrell's index, and Uno's, which weights each pair by the inverse square of the probability
+#' of being uncensored. By default they equal `survival::concordance(reverse = TRUE)`, with
+#' `timewt = "n"` and `timewt = "n/G2"`.
+#'
+#' @inheritParams td_uno
+#' @inheritSection td_uno Fitted models
+#' @param risk A score for each subject, **higher for an earlier event**; or a fitted model.
+#' @return A [survconcord_result].
+#' @export
+#' @examples
+#' library(survival)
+#' harrell(Surv(veteran$time, veteran$status), -veteran$karno)
+#' uno(coxph(Surv(time, status) ~ karno + age, veteran), newdata = veteran, tmax = 365)
+uno <- function(y, risk = NULL, ..., newdata = NULL, tmax = NULL, censoring = NULL, eps = NULL,
+                convention = "survival", weights = NULL, strata = NULL, cluster = NULL,
+                se = TRUE) {
+  check_dots_empty(...)
+  score_risk("uno", y, risk, newdata, named_options(), parent.frame())
+}
+
+#' @rdname uno
+#' @export
+harrell <- function(y, risk = NULL, ..., newdata = NULL, tmax = NULL, convention = "survival",
+                    weights = NULL, strata = NULL, cluster = NULL, se = TRUE) {
+  check_dots_empty(...)
+  score_risk("harrell", y, risk, newdata, named_options(), parent.frame())
+}
+
+#' Concordance of curves read at one time
+#'
+#' Uno's and Harrell's indices with everyone ranked by predicted survival at the single time `at`.
+#' Where curves cross, the answer depends on `at`; [td_uno()] needs no such choice.
+#'
+#' @inheritParams td_uno
+#' @inheritSection td_uno Fitted models
+#' @param at The time at which the curves are read.
+#' @return A [survconcord_result].
+#' @export
+#' @examples
+#' library(survival)
+#' fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
+#' uno_at(fit, newdata = veteran, at = 30, tmax = 365)
+#' harrell_at(fit, newdata = veteran, at = 300)
+uno_at <- function(y, surv = NULL, times = NULL, ..., at, newdata = NULL, tmax = NULL,
+                   censoring = NULL, eps = NULL, convention = "strict",
+                   interpolation = "previous", weights = NULL, strata = NULL, cluster = NULL,
+                   se = TRUE, progress = NULL) {
+  check_dots_empty(...)
+  score_curves("uno_at", y, surv, times, newdata, named_options(), parent.frame())
+}
+
+#' @rdname uno_at
+#' @export
+harrell_at <- function(y, surv = NULL, times = NULL, ..., at, newdata = NULL, tmax = NULL,
+                       convention = "strict", interpolation = "previous", weights = NULL,
+                       strata = NULL, cluster = NULL, se = TRUE, progress = NULL) {
+  check_dots_empty(...)
+  score_curves("harrell_at", y, surv, times, newdata, named_options(), parent.frame())
+}
+
+#' Concordance of predicted cumulative incidence, with competing risks
+#'
+#' A case is an event of the chosen cause. Its controls are those still free of any event, and
+#' those who had a competing event by then. A pair is concordant when the case has the higher
+#' predicted incidence at the time of its event. With one kind of event this is [td_uno()].
+#'
+#' @inheritParams td_uno
+#' @param y The outcomes, as `Surv(time, event)` where `event` is a factor whose first level means
+#'   censored; or a fitted model.
+#' @param incidence The predicted cumulative incidence of `cause`: a matrix, data frame or function
+#'   as for `surv` in [td_uno()]; a multi-state `coxph` without strata, or its
+#'   `survfit(fit, newdata = )`; or a model with a `pec::predictEventProb()` method.
+#' @param cause The level of the event factor to score.
+#' @param interpolation How a curve is read between grid points: `"previous"` (a step function that
+#'   is 0 before the grid), `"next"` or `"linear"`.
+#' @return A [survconcord_result].
+#' @export
+#' @examples
+#' library(survival)
+#' d <- mgus2[1:400, ]
+#' d$months <- ifelse(d$pstat == 1, d$ptime, d$futime)
+#' d$event <- factor(ifelse(d$pstat == 1, 1, 2 * d$death), 0:2, c("censored", "pcm", "death"))
+#' fit <- coxph(Surv(months, event) ~ age + sex, d[1:300, ], id = id)
+#' td_uno_competing(fit, newdata = d[301:400, ], cause = "death", tmax = 180)
+td_uno_competing <- function(y, incidence = NULL, times = NULL, ..., cause, newdata = NULL,
+                             tmax = NULL, censoring = NULL, eps = NULL, convention = "strict",
+                             interpolation = "previous", weights = NULL, strata = NULL,
+                             cluster = NULL, se = TRUE, progress = NULL) {
+  check_dots_empty(...)
+  score_incidence(y, incidence, times, newdata, named_options(), parent.frame())
+}

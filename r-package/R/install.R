@@ -1,0 +1,63 @@
+#' Install the Python core
+#'
+#' Installs the Python package that does the counting, and lifelines for [cox_censoring()], into
+#' the virtual environment `r-survconcord` under [reticulate::virtualenv_root()]. Call it again
+#' to update the core. Later R sessions find that environment by themselves, unless
+#' `RETICULATE_PYTHON` or [reticulate::use_python()] names another Python.
+#'
+#' @param source The path of a clone of the survconcord repository or of a wheel built from it,
+#'   or the repository's git URL. A URL may end in `@tag`, `@branch` or `@commit`.
+#' @param python The Python, 3.10 or later, from which to make the environment if it does not
+#'   exist yet. By default reticulate finds one.
+#' @return The path of the environment's Python, invisibly.
+#' @export
+#' @examples
+#' \dontrun{
+#' install_core("~/src/survconcord")
+#' }
+install_core <- function(source, python = NULL) {
+  requirement <- pip_requirement(source)
+  if (!reticulate::virtualenv_exists(core_environment)) {
+    do.call(reticulate::virtualenv_create, c(
+      list(core_environment, packages = FALSE), python = python
+    ))
+  }
+  target <- reticulate::virtualenv_python(core_environment)
+  if (system2(target, c("-m", "pip", "install", "--upgrade", shQuote(requirement))) != 0) {
+    raise_error("core_error", paste0(
+      "pip could not install ", source, " for ", target, "; its output above says why. To start ",
+      "again from another Python, run reticulate::virtualenv_remove(\"", core_environment,
+      "\") and then install_core(source, python = ...)."
+    ))
+  }
+  report <- "import survconcord; print(survconcord.__version__)"
+  version <- system2(target, c("-I", "-c", shQuote(report)), stdout = TRUE)
+  if (!isTRUE(version_fits(version))) {
+    raise_error("core_error", paste0(
+      "The core from ", source, " does not fit (", version_mismatch(toString(version)),
+      "). Install the R package and the core from the same commit."
+    ))
+  }
+  message("Installed survconcord ", version, " for ", target, ".")
+  if (python_is_forced()) message(forced_python_advice)
+  if (reticulate::py_available()) message("Python is already running: restart R to use it.")
+  invisible(target)
+}
+
+# A bare name is refused: pip would look it up on PyPI, where it is not ours.
+pip_requirement <- function(source) {
+  if (!is.character(source) || length(source) != 1 || is.na(source)) {
+    input_error("source", "must be one path or git URL; got ", describe(source), ".")
+  }
+  if (file.exists(source)) {
+    if (dir.exists(source) && !file.exists(file.path(source, "pyproject.toml"))) {
+      input_error("source", "must be the folder that holds pyproject.toml; ", source, " does not.")
+    }
+    return(paste0(normalizePath(source, winslash = "/"), "[cox]"))
+  }
+  url <- sub("^([[:alnum:]_.-]+@[[:alnum:].-]+):", "ssh://\\1/", sub("^git\\+", "", source))
+  if (!grepl("^(https?|ssh|git|file)://", url)) {
+    input_error("source", "must be a path that exists or a git URL; got \"", source, "\".")
+  }
+  paste0("survconcord[cox] @ git+", url)
+}

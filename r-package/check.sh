@@ -1,0 +1,22 @@
+#!/bin/sh
+# Builds the R package and runs R CMD check (tests, examples, vignette) outside the tree.
+# Fails on an error or a warning. RETICULATE_PYTHON names a Python that has the core.
+set -eu
+
+package=$(cd "$(dirname "$0")" && pwd)
+export RETICULATE_PYTHON="${RETICULATE_PYTHON:-$(dirname "$package")/.venv/bin/python}"
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# An empty local repository keeps the check from asking CRAN and Bioconductor for their indexes.
+mkdir -p repository/src/contrib
+: >repository/src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$work/repository'))" >profile.R
+export R_PROFILE_USER="$work/profile.R"
+
+R CMD build "$package"
+# The build has just run the vignette.
+R CMD check --no-manual --no-vignettes survconcord_*.tar.gz || true
+grep -h '^\[ FAIL' survconcord.Rcheck/tests/testthat.Rout | tail -n 1
+grep -Eq '^Status: (OK|[0-9]+ NOTEs?)$' survconcord.Rcheck/00check.log
