@@ -1,0 +1,58 @@
+"""One methods paragraph for several results, made from the paragraph of each."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from .. import __version__
+from .._results.result import ConcordanceResult
+from .._results.wording import _CITED
+from .catalogue import INDICES
+
+
+def describe(by_model: Mapping[str, Mapping[str, ConcordanceResult]]) -> str:
+    """Say once what holds for all the results, and say for which the rest holds."""
+    results = [result for indices in by_model.values() for result in indices.values()]
+    has_error = results[0].standard_error is not None
+    # A paragraph opens by naming its index and, if there is a standard error, ends with that.
+    paragraphs = {
+        result.index: re.split(r"(?<=\.) (?=[A-Z])", result.methods()) for result in results
+    }
+    users: dict[str, list[str]] = {}
+    for index, paragraph in paragraphs.items():
+        for sentence in paragraph[1 : -1 if has_error else None]:
+            users.setdefault(sentence, []).append(index)
+
+    sentences = [_opening(by_model, results[0])]
+    for sentence, indices in users.items():
+        if len(indices) < len(paragraphs):
+            weighted = all(INDICES[index].weighted for index in indices)
+            scope = "For the Uno indices" if weighted else "For models that predict curves"
+            sentence = f"{scope}, {sentence[0].lower()}{sentence[1:]}"
+        sentences.append(sentence)
+    if has_error:
+        sentences.append(paragraphs[results[0].index][-1])
+    if has_error and len(by_model) > 1:
+        sentences.append(
+            "Models were compared by two-sided paired z-tests on the differences of their "
+            "subjects' influences, without adjustment for multiple comparisons."
+        )
+    return " ".join(sentences)
+
+
+def _opening(by_model: Mapping[str, Iterable[str]], result: ConcordanceResult) -> str:
+    models: dict[str, list[str]] = {}
+    for model, indices in by_model.items():
+        models.setdefault(_listed(_CITED[index] for index in indices), []).append(f"'{model}'")
+    measures = ", and ".join(
+        f"by {indices}" + (f" for {_listed(names)}" if len(models) > 1 else "")
+        for indices, names in models.items()
+    )
+    return (
+        f"Discrimination was measured {measures}, computed with survconcord {__version__} under "
+        f"its '{result.settings.convention.name}' convention."
+    )
+
+
+def _listed(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,168 @@
+"""Diagnostics that reweight or regroup a result's counts by time."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._errors import CensoringError, InputError, NoComparablePairsError
+from .._inputs.settings import as_count
+from .._results.result import ConcordanceResult
+from ._values import as_values
+
+
+def decomposition(result: ConcordanceResult) -> pd.DataFrame:
+    """Split a weighted index as ``weighted = theta * unweighted + (1 - theta) * c_tilde``.
+
+    Returns one row. ``theta`` is the share of ordered pairs that censoring leaves comparable,
+    ``unweighted`` is the concordance of those pairs, and ``c_tilde`` is the concordance that the
+    weights impute to the pairs that censoring hid (NaN if it hid none). See section 2.3 of
+    Faruk, Palczewski and Aivaliotis (2025).
+    """
+    counts = _counts(result)
+    _require_weights_by_time(result, "decomposition")
+    hidden = counts["weight"] - 1
+    row = {
+        "weighted": result.estimate,
+        "unweighted": _concordance(counts, 1.0),
+        "theta": counts["comparable"].sum() / counts["pairs"].sum(),
+        "c_tilde": _concordance(counts, hidden) if hidden.any() else np.nan,
+    }
+    return pd.DataFrame([row])
+
+
+def auc_by_time(result: ConcordanceResult, bins: int | None = None) -> pd.DataFrame:
+    """The incident/dynamic AUC at each event time, and that time's share of the weight.
+
+    The columns are ``time``, ``cases``, ``auc`` and ``share``, and the index is the sum of
+    ``share * auc``. Strata are pooled. The AUC of a single event is noisy: ``bins`` pools the
+    times into at most that many runs with about equal numbers of cases, and then ``start`` and
+    ``end``, the first and last event time of each run, replace ``time``.
+    """
+    table = _pooled(result)
+    columns = ["time"]
+    if bins is not None:
+        bins = as_count(bins, "bins")
+        midpoints = table["cases"].cumsum() - table["cases"] / 2
+        runs = table.groupby((bins * midpoints / table["cases"].sum()).to_numpy(dtype=int))
+        table = runs.sum().assign(start=runs["time"].min(), end=runs["time"].max())
+        columns = ["start", "end"]
+    table = table.assign(
+        auc=table["agreement"] / table["pairs"], share=table["pairs"] / table["pairs"].sum()
+    )
+    return table[[*columns, "cases", "auc", "share"]].reset_index(drop=True)
+
+
+def effective_events(result: ConcordanceResult) -> pd.DataFrame:
+    """How many equally weighted events the events up to each time are worth.
+
+    An event's weight v is the total weight of its pairs, and the effective number is Kish's
+    ``sum(v)**2 / sum(v**2)``. The columns are ``time``, ``events`` (those that have a pair) and
+    ``effective_events``; the last row describes the whole index. A fall marks a few late events
+    whose censoring weights take over.
+    """
+    counts = _counts(result)
+    if result.settings.weighted or counts["g_case"].isna().any():
+        raise InputError(
+            "effective_events needs the events at one time to weigh the same, which they do not "
+            "with case weights, per-subject censoring curves or competing risks.",
+            "result",
+        )
+    counts["squares"] = counts["pairs"] ** 2 / counts["cases"]
+    totals = counts.groupby("time")[["cases", "pairs", "squares"]].sum().cumsum()
+    effective = totals["pairs"] ** 2 / totals["squares"]
+    return pd.DataFrame({"events": totals["cases"], "effective_events": effective}).reset_index()
+
+
+def eps_sensitivity(result: ConcordanceResult, eps: ArrayLike | None = None) -> pd.DataFrame:
+    """The estimate that each floor on G would give.
+
+    The columns are ``eps``, ``estimate`` and ``n_floored``, the event times at which that floor
+    bites. By default ``eps`` runs from 0 to 1, where the index is the unweighted one.
+    """
+    counts = _counts(result)
+    _require_weights_by_time(result, "eps_sensitivity")
+    sides = counts[["g_case", "g_control"]].to_numpy()
+    lowest = sides.min(axis=1)
+    if eps is None:
+        floors = np.arange(0 if lowest.all() else 1, 101) / 100
+    else:
+        floors = as_values(eps, "eps", largest=1.0)
+    if not (floors.all() or lowest.all()):
+        raise CensoringError(
+            f"G is 0 at time {counts['time'][lowest == 0].min():g}, so eps=0 gives no estimate. "
+            "Use positive values of `eps`."
+        )
+    rows = [
+        (floor, _concordance(counts, 1 / np.maximum(sides, floor).prod(axis=1))) for floor in floors
+    ]
+    table = pd.DataFrame(rows, columns=["eps", "estimate"])
+    return table.assign(n_floored=np.searchsorted(np.sort(lowest), floors))
+
+
+def tmax_sensitivity(result: ConcordanceResult, tmax: ArrayLike | None = None) -> pd.DataFrame:
+    """The estimate that each earlier ``tmax`` would give.
+
+    The columns are ``tmax``, ``estimate`` and ``cases``. By default there is a row for each event
+    time that would leave a pair, and a last one for the result's own ``tmax`` (infinite if none).
+    """
+    table = _pooled(result)
+    times = table["time"].to_numpy()
+    inclusive = result.settings.convention.include_tmax
+    own = np.inf if result.settings.tmax is None else result.settings.tmax
+    if tmax is None:
+        limits = np.union1d(times if inclusive else times[1:], own)
+    else:
+        limits = as_values(tmax, "tmax")
+    if limits.max() > own:
+        raise InputError(
+            f"This result holds no counts beyond its tmax of {own:g}; got {limits.max():g}. "
+            "Compute the index again with a later `tmax`, or with none.",
+            "tmax",
+        )
+    last = np.searchsorted(times, limits, side="right" if inclusive else "left") - 1
+    if last.min() < 0:
+        raise NoComparablePairsError(
+            f"tmax={limits.min():g} leaves no comparable pairs: the first is at time {times[0]:g}."
+        )
+    totals = table.cumsum().iloc[last].reset_index(drop=True)
+    estimates = totals["agreement"] / totals["pairs"]
+    return pd.DataFrame({"tmax": limits, "estimate": estimates, "cases": totals["cases"]})
+
+
+def _counts(result: ConcordanceResult) -> pd.DataFrame:
+    """``by_time`` with N (``score``), w N (``agreement``) and w P (``pairs``)."""
+    if not isinstance(result, ConcordanceResult):
+        raise InputError(
+            f"`result` must be a ConcordanceResult; got {type(result).__name__}. Pass what an "
+            "index returns, or evaluation.results[model][index].",
+            "result",
+        )
+    counts = result.by_time
+    score = counts["concordant"] + result.settings.convention.tie_credit * counts["tied"]
+    weight = counts["weight"]
+    return counts.assign(score=score, agreement=weight * score, pairs=weight * counts["comparable"])
+
+
+def _pooled(result: ConcordanceResult) -> pd.DataFrame:
+    """The weighted counts at each time, over all strata."""
+    return _counts(result).groupby("time")[["cases", "agreement", "pairs"]].sum().reset_index()
+
+
+def _concordance(counts: pd.DataFrame, weights: ArrayLike) -> float:
+    score, comparable = counts[["score", "comparable"]].to_numpy(dtype=float).T
+    return float(np.multiply(weights, score).sum() / np.multiply(weights, comparable).sum())
+
+
+def _require_weights_by_time(result: ConcordanceResult, diagnostic: str) -> None:
+    if result.settings.censoring is None:
+        raise InputError(
+            f"{diagnostic} describes the censoring weights, and {result.index} has none. Pass a "
+            "result of td_uno, uno or uno_at.",
+            "result",
+        )
+    if result.by_time["g_case"].isna().any():
+        raise InputError(
+            f"{diagnostic} needs one weight for each time. With per-subject censoring curves or "
+            "competing risks, each pair has its own.",
+            "result",
+        )
