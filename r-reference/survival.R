@@ -28,7 +28,7 @@ survival_curves <- function(outcomes, surv, weighted, tmax = Inf, convention = "
   event_times <- sort(unique(subjects$time[subjects$event == 1]))
   stopifnot(nrow(surv) == nrow(subjects), ncol(surv) == length(event_times))
 
-  at_risk <- outer(subjects$time, unique(sort(subjects$time[subjects$case])), ">=")
+  at_risk <- outer(subjects$time, sort(unique(subjects$time[subjects$case])), ">=")
   cells <- which(at_risk, arr.ind = TRUE)
   id <- cells[, 1]
   k <- cells[, 2]
@@ -59,7 +59,8 @@ on_ranks <- function(outcomes, tmax, convention) {
     case = event & (outcomes$time < tmax | (own_rules & outcomes$time == tmax)),
     weights = column("weights", 1),
     strata = column("strata", 1),
-    cluster = column("cluster", seq_along(time))
+    # As a factor, a cluster keeps its place in `dfbeta` even if it has no split rows.
+    cluster = factor(column("cluster", seq_along(time)))
   )
 }
 
