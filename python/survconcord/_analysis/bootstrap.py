@@ -1,0 +1,190 @@
+"""A paired bootstrap: the cross-check of the standard errors that come from influence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from tqdm.auto import tqdm
+
+from .._conventions import as_convention
+from .._errors import (
+    CensoringError,
+    InputError,
+    NoComparablePairsError,
+    NoComparablePairsWarning,
+    collect_warnings,
+    warn,
+)
+from .._inputs.settings import as_count, as_flag
+from .._inputs.vectors import as_numbers, as_vector
+from .._results.intervals import critical_value
+from . import tables
+from .resampling import as_generator, multiplicities
+from .scoring import Scoring, plan, run_all
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BootstrapResult:
+    """What ``bootstrap`` returns.
+
+    Attributes
+    ----------
+    table, differences
+        As in ``Evaluation``. Estimates are those of the data themselves; standard errors are
+        standard deviations over the resamples; intervals and p-values are by percentiles.
+    replicates
+        A row for each resample and a column for each (model, index). A resample on which an
+        index is undefined is a row of NaN, and counts in neither table.
+    confidence_level
+        That of the intervals.
+    """
+
+    table: pd.DataFrame
+    differences: pd.DataFrame
+    replicates: pd.DataFrame
+    confidence_level: float
+    _heading: str
+
+    def __repr__(self) -> str:
+        return tables.as_text(self._sections(), self.confidence_level)
+
+    def _repr_html_(self) -> str:
+        return tables.as_html(self._sections(), self.confidence_level)
+
+    def _sections(self) -> dict[str, pd.DataFrame]:
+        heading = f"{self._heading}; {len(self.replicates.dropna()):,} bootstrap resamples"
+        return {heading: self.table, "Paired differences": self.differences}
+
+
+def bootstrap(
+    time: ArrayLike,
+    event: ArrayLike,
+    models: Mapping[str, Any],
+    times: ArrayLike | None = None,
+    *,
+    index: str | None = None,
+    n_resamples: int = 1000,
+    rng: int | np.random.Generator | None = None,
+    confidence_level: float = 0.95,
+    progress: bool | None = None,
+    **options: Any,
+) -> BootstrapResult:
+    """Make the tables of ``evaluate`` by resampling the subjects.
+
+    Every model is scored on the same resamples, and Kaplan-Meier for G is fitted again on each.
+    The models are not refitted, nor is a G that ``censoring`` supplies. With ``cluster``, whole
+    clusters are drawn. With ``strata``, draws are within strata, unless a cluster spans strata or
+    a stratum has only one cluster or subject.
+
+    Parameters
+    ----------
+    time, event, models, times
+        As in ``evaluate``.
+    index
+        The name of one index to compute for every model, such as ``"uno_at"``, with that index's
+        own default convention. By default, the indices of ``evaluate``, under ``"strict"``.
+    n_resamples
+        How many resamples to draw.
+    rng
+        A seed or a generator.
+    confidence_level
+        That of the percentile intervals.
+    progress
+        Whether to show a progress bar. By default it shows in a terminal, after a second.
+    **options
+        Options of the indices: ``tmax``, ``convention``, ``weights``, ``strata``, ``cluster``, ...
+    """
+    critical_value(confidence_level)  # refuse a bad level before the counting, not after
+    n_resamples = as_count(n_resamples, "n_resamples")
+    if n_resamples < 2:
+        raise InputError("`n_resamples` must be at least 2; got 1.", "n_resamples")
+    hidden = None if progress is None else not as_flag(progress, "progress")
+    if "se" in options:
+        raise InputError("`se` would have no effect on a bootstrap. Leave it out.", "se")
+    generator = as_generator(rng)
+    if index is None:
+        options["convention"] = as_convention(options.get("convention", "strict"))
+    scorings = plan(
+        models, options | {"times": times}, index, n_subjects=len(as_vector(time, "time"))
+    )
+    cluster = options.get("cluster")
+    # An index takes, and checks, clusters only along with a standard error.
+    results = run_all(scorings, time, event, se=cluster is not None, progress=False)
+    first = next(iter(results.values()))
+    if first.settings.convention.same_time_pairs:
+        raise InputError(
+            "The bootstrap draws case weights, which this convention does not define. Use "
+            "convention='pycox', or the standard errors of evaluate().",
+            "convention",
+        )
+
+    weights = 1.0 if options.get("weights") is None else as_numbers(options["weights"], "weights")
+    draws = multiplicities(first.n_subjects, options.get("strata"), cluster, generator)
+    bar = tqdm(
+        islice(draws, n_resamples),
+        total=n_resamples,
+        unit="resample",
+        disable=hidden,
+        delay=0 if progress else 1,
+    )
+    # Whatever the resamples would warn of has been said once, of the data themselves.
+    with bar, collect_warnings():
+        values = [_score_resample(scorings, time, event, weights * drawn) for drawn in bar]
+    columns = pd.MultiIndex.from_tuples(list(results), names=["model", "index"])
+    replicates = pd.DataFrame(values, columns=columns).rename_axis("resample")
+    usable = _usable(replicates)
+
+    rows = [
+        [*key, result.estimate, *_spread(usable[key], confidence_level)]
+        for key, result in results.items()
+    ]
+    differences = []
+    for a, b in tables.like_pairs(results):
+        gaps = usable[a] - usable[b]
+        numbers = [results[a].estimate - results[b].estimate, *_spread(gaps, confidence_level)]
+        # Counting the data as one more resample keeps the p-value above 0.
+        tail = (1 + min((gaps <= 0).sum(), (gaps >= 0).sum())) / (1 + len(gaps))
+        differences.append([*a, *b, *numbers, min(1.0, 2 * tail)])
+    return BootstrapResult(
+        pd.DataFrame(rows, columns=tables.ESTIMATE_COLUMNS),
+        pd.DataFrame(differences, columns=tables.DIFFERENCE_COLUMNS),
+        replicates,
+        confidence_level,
+        tables.heading(first),
+    )
+
+
+def _score_resample(
+    scorings: Sequence[Scoring], time: ArrayLike, event: ArrayLike, weights: NDArray[Any]
+) -> list[float]:
+    overrides = {"weights": weights, "cluster": None, "se": False, "progress": False}
+    try:
+        return [scoring.run(time, event, **overrides).estimate for scoring in scorings]
+    except (NoComparablePairsError, CensoringError):
+        return [np.nan] * len(scorings)
+
+
+def _usable(replicates: pd.DataFrame) -> pd.DataFrame:
+    usable = replicates.dropna()
+    message = (
+        f"{len(replicates) - len(usable):,} of {len(replicates):,} resamples had no comparable "
+        "pairs, or G = 0 at a time with pairs"
+    )
+    if len(usable) < 2:
+        raise NoComparablePairsError(f"{message}, which leaves too few for a standard error.")
+    if len(usable) < len(replicates):
+        warn(f"{message}. They are NaN in `replicates`, and left out.", NoComparablePairsWarning)
+    return usable
+
+
+def _spread(values: pd.Series[float], confidence_level: float) -> list[float]:
+    tail = (1 - confidence_level) / 2
+    return [values.std(), *values.quantile([tail, 1 - tail])]

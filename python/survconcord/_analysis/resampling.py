@@ -1,0 +1,50 @@
+"""Bootstrap resamples as whole-number case weights, so that no prediction is copied."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+from .._inputs.vectors import as_groups
+
+
+def as_generator(rng: int | np.random.Generator | None) -> np.random.Generator:
+    """A generator from a seed; a generator itself passes through."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"`rng` must be a whole number from 0 up, or a NumPy Generator; got {rng!r}.", "rng"
+        ) from error
+
+
+def multiplicities(
+    n_subjects: int,
+    strata: ArrayLike | None,
+    cluster: ArrayLike | None,
+    rng: np.random.Generator,
+) -> Iterator[NDArray[np.intp]]:
+    """Yield, without end, how many times each subject is drawn.
+
+    The units drawn are the clusters, or else the subjects, and each stratum keeps its number of
+    units. That needs every unit to lie in one stratum, and every stratum to have two units to
+    choose from. Otherwise, as for matched sets, units are drawn from the whole sample.
+    """
+    unit = (
+        np.arange(n_subjects) if cluster is None else as_groups(cluster, "cluster", n_subjects)[0]
+    )
+    n_units = unit.max() + 1
+    stratum = np.zeros(n_units, dtype=np.intp)
+    if strata is not None:
+        codes, _ = as_groups(strata, "strata", n_subjects)
+        stratum[unit] = codes
+        if np.any(stratum[unit] != codes) or np.bincount(stratum).min() < 2:
+            stratum[:] = 0
+    units_by_stratum = np.argsort(stratum, kind="stable")
+    sizes = np.bincount(stratum)
+    ends = np.repeat(np.cumsum(sizes), sizes)
+    starts = ends - np.repeat(sizes, sizes)
+    while True:
+        drawn = units_by_stratum[rng.integers(starts, ends)]
+        yield np.bincount(drawn, minlength=n_units)[unit]
