@@ -1,0 +1,78 @@
+"""A simulated data set together with the truth behind it."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from .._errors import InputError
+
+Floats = NDArray[np.float64]
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """Simulated subjects, observed in periods.
+
+    Attributes
+    ----------
+    X
+        The covariates.
+    time, event
+        The period in which observation ended, from 1, and whether it ended in the event.
+        Everyone who reaches the last period is censored in it.
+    surv
+        The true chance of surviving each period of ``times``, subjects by periods.
+    event_time
+        The continuous event times, before censoring and before they were put into periods.
+    cuts
+        The starts of the periods on that continuous scale.
+    """
+
+    X: pd.DataFrame
+    time: NDArray[np.integer[Any]]
+    event: NDArray[np.bool_]
+    surv: Floats
+    event_time: Floats
+    cuts: Floats
+    _censoring_survival: Floats
+
+    @property
+    def times(self) -> NDArray[np.int64]:
+        """The grid of ``surv``: every period but the last, which has no end."""
+        return np.arange(1, len(self.cuts), dtype=np.int64)
+
+    @property
+    def y(self) -> NDArray[np.void]:
+        """``event`` and ``time`` as the structured array that models are fitted to."""
+        return np.asarray(np.rec.fromarrays([self.event, self.time], names="event,time"))
+
+    def censoring(self, period: ArrayLike) -> Floats:
+        """The true G: the chance of not being censored by the end of ``period``.
+
+        Pass this method as an index's ``censoring``.
+        """
+        steps = np.concatenate([[1.0], self._censoring_survival, [0.0]])
+        return steps[np.searchsorted(np.arange(len(self.cuts)) + 1, np.asarray(period), "right")]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Sample of {len(self.time):,} subjects in {len(self.cuts)} periods, "
+            f"{1 - self.event.mean():.0%} censored>"
+        )
+
+
+def check_size(n: object) -> None:
+    """Refuse a number of subjects that is not a whole number from 1 up."""
+    if isinstance(n, bool) or not isinstance(n, Integral) or int(n) < 1:
+        raise InputError(f"`n` must be a whole number, 1 or more; got {n!r}.", "n")
+
+
+def check_share(name: str, value: object, *, largest: float) -> None:
+    """Refuse a share outside 0 to ``largest``, such as a percentage."""
+    if not (isinstance(value, Real) and 0 <= float(value) <= largest):
+        raise InputError(f"`{name}` must be a number from 0 to {largest}; got {value!r}.", name)
