@@ -1,0 +1,70 @@
+"""Time and peak memory of `survconcord score` on files of 100,000 and 1,000,000 rows.
+
+Run it with `python benchmarks/file_scaling.py`, on Linux or macOS. It needs the `files` extra.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+GRID = range(30, 601, 30)
+FILES = ("wide.csv", "wide.csv.gz", "wide.parquet", "long.csv", "risk.csv")
+
+
+def write(path: Path, n_rows: int) -> None:
+    import numpy as np
+    import pandas as pd
+
+    n = n_rows // len(GRID) if path.name == "long.csv" else n_rows
+    rng = np.random.default_rng(0)
+    risk = rng.normal(size=n)
+    scale = 600 * np.exp(-risk / 2)
+    failure, censoring = rng.exponential(scale), rng.uniform(0, 1200, n).clip(max=GRID[-1])
+    observed = np.minimum(failure, censoring).round(1)
+    table = pd.DataFrame({"id": range(n), "time": observed, "event": failure < censoring})
+    if path.name == "risk.csv":
+        table["risk"] = risk
+    else:
+        curves = np.exp(-np.array(GRID) / scale[:, None]).round(6)
+        table = table.join(pd.DataFrame(curves, columns=[str(t) for t in GRID]))
+    if path.name == "long.csv":
+        table = table.melt(["id", "time", "event"], var_name="t", value_name="survival")
+    if path.suffix == ".parquet":
+        table.to_parquet(path)
+    else:
+        fast_gzip = {"method": "gzip", "compresslevel": 1} if path.suffix == ".gz" else None
+        table.to_csv(path, index=False, compression=fast_gzip)
+
+
+def measure(path: Path) -> tuple[float, float]:
+    """Seconds and peak megabytes of the whole command, start-up included."""
+    command = [sys.executable, "-m", "survconcord", "score", str(path)]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"Scoring {path.name} failed.")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def main() -> None:
+    print("| File | Rows | Size (MB) | Time (s) | Peak memory (MB) |\n|---|--:|--:|--:|--:|")
+    # A child's peak starts from its parent's size, so the tables are made in another process.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
+        for name in FILES:
+            path = Path(folder, name)
+            for n_rows in (100_000, 1_000_000):
+                writer.submit(write, path, n_rows).result()
+                if n_rows == 100_000:
+                    measure(path)  # Compiles the kernels, if they are not cached.
+                seconds, peak = measure(path)
+                size = path.stat().st_size / 1e6
+                print(f"| {name} | {n_rows:,} | {size:.0f} | {seconds:.1f} | {peak:.0f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,212 @@
+"""`survconcord score`: the flags. The work is in ``scorecard``, which loads only when it runs."""
+
+import argparse
+import io
+import math
+import re
+from typing import Any
+
+from .._conventions import CONVENTIONS
+
+_EXAMPLES = """\
+examples:
+  survconcord score predictions.csv                  id, time, event, then a column for each time
+  survconcord score cox.xlsx --risk lp --event status --event-value 2
+  survconcord score a.csv b.csv --outcomes test.csv --report comparison.html
+"""
+
+
+def add_parser(commands: Any) -> None:
+    """Register the subcommand."""
+    parser = commands.add_parser(
+        "score",
+        help="score the predictions in a file",
+        usage="%(prog)s FILE [FILE ...] [options]",
+        description="Score predicted survival curves or risk scores, and compare several models.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="predictions, as CSV or TSV (also gzipped), Parquet or xlsx; - is standard input",
+    )
+    _add_columns(parser.add_argument_group("columns (usual names are found without a flag)"))
+    _add_method(parser.add_argument_group("method"))
+    _add_output(parser.add_argument_group("output"))
+    _add_format(parser.add_argument_group("file format (detected unless given)"))
+    parser.set_defaults(run=_run)
+
+
+def _add_columns(group: Any) -> None:
+    def column(flag: str, help: str, **more: Any) -> None:
+        group.add_argument(flag, metavar="COLUMN", help=help, **more)
+
+    add = group.add_argument
+    repeatable: dict[str, Any] = {"action": "append", "default": []}
+    add("--outcomes", metavar="FILE", help="read times and events from this file, joined by id")
+    column("--id", "subjects' ids; repeat it if the files name them differently", **repeatable)
+    column("--time", "observed times")
+    column("--event", "whether each time is an event or a censoring")
+    add(
+        "--event-value",
+        metavar="VALUE",
+        help="a value that means an event (repeatable); all others are censored",
+        **repeatable,
+    )
+    column("--risk", "risk scores, higher for an earlier event (repeatable)", **repeatable)
+    add(
+        "--curve-columns",
+        type=_pattern,
+        metavar="PATTERN",
+        help="a wide file's curves: a header with * for the time, as in 'S(*)', or FIRST:LAST",
+    )
+    add(
+        "--grid",
+        type=_grid,
+        default=(),
+        metavar="T1,T2,...",
+        help="the times of a wide file's curves, if its headers only number them",
+    )
+    column("--grid-time", "a long file's grid times")
+    column("--survival", "a long file's predicted probabilities")
+    column("--weights", "case weights")
+    column("--strata", "form pairs, and fit the censoring distribution G, within these groups")
+    column("--cluster", "groups of related subjects, for the standard errors")
+    add("--drop-missing", action="store_true", help="drop subjects that have a missing value")
+
+
+def _add_method(group: Any) -> None:
+    add = group.add_argument
+    add(
+        "--convention",
+        choices=CONVENTIONS,
+        metavar="NAME",
+        help=f"the rules for ties: {', '.join(CONVENTIONS)} (default: strict, or survival if all "
+        "the models are risk scores)",
+    )
+    add("--tmax", type=_number, metavar="TIME", help="count no events after this time")
+    add("--eps", type=_number, metavar="X", help="the floor on G (default: the convention's)")
+    add(
+        "--interpolation",
+        choices=("previous", "next", "linear"),
+        help="how curves are read between grid times (default: previous)",
+    )
+    add("--rank-by", choices=("survival", "hazard"), help="what to compare (default: survival)")
+    add("--at", type=_number, metavar="TIME", help="also score the curves at this one time")
+    add(
+        "--cause",
+        metavar="VALUE",
+        help="competing risks: the curves are the cumulative incidence of this value of the event",
+    )
+    source = group.add_mutually_exclusive_group().add_argument
+    source("--train", metavar="FILE", help="fit G on this file's times and events")
+    source("--censoring-curves", metavar="FILE", help="each subject's own G, laid out as curves")
+    add("--confidence-level", type=_level, default=0.95, metavar="X", help="default: 0.95")
+    add("--no-se", dest="se", action="store_false", help="skip standard errors and intervals")
+    add("--bootstrap", type=_count, metavar="N", help="also give intervals from N resamples")
+    add("--seed", type=_whole_number, metavar="N", help="for --bootstrap (default: 0)")
+    add("--threads", type=_count, metavar="N", help="use at most N threads (default: all cores)")
+
+
+def _add_output(group: Any) -> None:
+    add = group.add_argument
+    add("--json", action="store_true", help="print one JSON object instead of the tables")
+    add("--csv", metavar="OUT.csv", help="write the estimates and differences to this file")
+    add("--report", metavar="OUT.html", help="write a self-contained page with diagnostic plots")
+
+
+def _add_format(group: Any) -> None:
+    add = group.add_argument
+    add("--encoding", type=_encoding, metavar="NAME", help="such as utf-8, utf-16 or cp1251")
+    add("--delimiter", type=_delimiter, metavar="CHAR", help="one character, or tab, or space")
+    add("--decimal", type=_decimal_mark, metavar="{point,comma}", help="the decimal mark")
+    add("--header-line", type=_count, metavar="N", help="the line that has the columns' names")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--outcomes-sheet", metavar="NAME", help="the sheet of the workbook given to --outcomes")
+    add(
+        "--max-size",
+        type=_size,
+        default="2GB",
+        metavar="SIZE",
+        help="refuse a file that is larger than this once unpacked (default: 2GB)",
+    )
+
+
+def _run(options: argparse.Namespace) -> None:
+    from .scorecard.run import run
+
+    run(options)
+
+
+def _expected(what: str, text: str) -> argparse.ArgumentTypeError:
+    return argparse.ArgumentTypeError(f"expected {what}, got {text!r}")
+
+
+def _number(text: str) -> float:
+    try:
+        if 0 <= (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise _expected("a number from 0 up", text)
+
+
+def _level(text: str) -> float:
+    if not 0 < (level := _number(text)) < 1:
+        raise _expected("a number between 0 and 1, such as 0.95", text)
+    return level
+
+
+def _whole_number(text: str, lowest: int = 0) -> int:
+    if not text.isdecimal() or int(text) < lowest:
+        raise _expected(f"a whole number from {lowest} up", text)
+    return int(text)
+
+
+def _count(text: str) -> int:
+    return _whole_number(text, lowest=1)
+
+
+def _grid(text: str) -> list[float]:
+    times = [_number(part) for part in text.split(",")]
+    if times != sorted(set(times)):
+        raise _expected("times that rise, such as 30,60,90", text)
+    return times
+
+
+def _pattern(text: str) -> str:
+    if text.count("*" if "*" in text else ":") != 1:
+        raise _expected("a header with one * for the time, such as 'S(*)', or FIRST:LAST", text)
+    return text
+
+
+def _encoding(text: str) -> str:
+    try:
+        io.TextIOWrapper(io.BytesIO(), text)
+    except LookupError:
+        raise _expected("the name of an encoding, such as cp1252", text) from None
+    return text
+
+
+def _delimiter(text: str) -> str:
+    character = {"tab": "\t", r"\t": "\t", "space": " "}.get(text, text)
+    if len(character) != 1 or character in '"\r\n':
+        raise _expected("one character, or tab, or space", text)
+    return character
+
+
+def _decimal_mark(text: str) -> str:
+    mark = {"point": ".", "comma": ","}.get(text, text)
+    if mark not in (".", ","):
+        raise _expected("point or comma", text)
+    return mark
+
+
+def _size(text: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT]?)B?", text.upper())
+    size = int(float(match[1]) * 1000 ** ["", *"KMGT"].index(match[2])) if match else 0
+    if size < 1:
+        raise _expected("a size such as 500MB or 8GB", text)
+    return size

@@ -1,0 +1,89 @@
+"""The report's plots, each as an SVG image with a caption."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ... import diagnostics
+from ..._errors import SurvConcordError, collect_warnings
+from ..._extras import require
+from .scores import Scorecard
+
+_CAPTIONS: dict[Callable[..., Any], str] = {
+    diagnostics.plot_auc_by_time: "Concordance at each event time. The index is the average of "
+    "these, weighted by the area of the discs.",
+    diagnostics.plot_tmax_sensitivity: "The index if only the events before each time counted. "
+    "A jump near the end means that a few late events decide it.",
+    diagnostics.plot_decomposition: "The pairs that were seen, and those that censoring hid and "
+    "the weights stand in for.",
+    diagnostics.plot_effective_events: "The events so far, and how many equally weighted events "
+    "they are worth.",
+    diagnostics.plot_eps_sensitivity: "The index under other floors on G, the chance of being "
+    "still uncensored. A flat line means that the floor does not matter.",
+}
+_HORIZONS_CAPTION = (
+    "Uno's C-index with the curves compared at one time only. It moves with that time when "
+    "the curves cross."
+)
+_MOST_HORIZONS = 25
+
+
+@dataclass(frozen=True)
+class Picture:
+    svg: bytes
+    caption: str
+
+
+def comparison_pictures(card: Scorecard) -> list[Picture]:
+    """Forest plots of the estimates and of their differences, if there are several models."""
+    if len(card.main.results) == 1:
+        return []
+    main = card.main
+    longest = max(map(len, main.results))
+    estimates = _draw(main.plot, (6 + 0.08 * longest, 0.9 + 0.33 * len(main.table)))
+    differences = _draw(
+        partial(main.plot, differences=True),
+        (7.8 + 0.16 * longest, 0.9 + 0.33 * len(main.differences)),
+    )
+    return [
+        Picture(estimates, "The estimates."),
+        Picture(differences, "The paired differences. Above 0, the first model ranks better."),
+    ]
+
+
+def model_pictures(card: Scorecard, name: str) -> Iterator[Picture]:
+    """Those diagnostics that are defined for the model's first index, the weighted one if any."""
+    result = next(iter(card.main.results[name].values()))
+    plots = {caption: partial(plot, result) for plot, caption in _CAPTIONS.items()}
+    records = card.dataset.models[name].records
+    if result.index == "td_uno" and result.settings.rank_by != "hazard" and records.grid:
+        outcomes = card.dataset.outcomes.values
+        plots[_HORIZONS_CAPTION] = partial(
+            diagnostics.plot_uno_by_horizon,
+            *(outcomes["time"], outcomes["event"], records.predictions, records.grid),
+            at=records.grid[:: -(-len(records.grid) // _MOST_HORIZONS)],
+            confidence_level=card.main.confidence_level,
+            se=result.standard_error is not None,
+            **{key: value for key, value in card.arguments.items() if key != "rank_by"},
+        )
+    for caption, plot in plots.items():
+        try:
+            yield Picture(_draw(plot, (5.2, 3.4)), caption)
+        except SurvConcordError:  # Each diagnostic knows best which results it is undefined for.
+            continue
+
+
+def _draw(plot: Callable[..., Any], size: tuple[float, float]) -> bytes:
+    matplotlib = require("matplotlib", "plot")
+    # Text is left to the browser, which has the fonts for names in any script.
+    style = {"svg.fonttype": "none", "svg.hashsalt": "survconcord"}
+    with matplotlib.rc_context(style), warnings.catch_warnings(), collect_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+        plot(ax=figure.add_subplot())
+        image = io.BytesIO()
+        figure.savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    return image.getvalue()

@@ -1,0 +1,93 @@
+"""A scorecard as text for a terminal, as JSON and as CSV."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from ... import __version__
+from ..._analysis.tables import records
+from ..._files.names import printable
+from .provenance import describe_files, notes, summarize_file
+from .scores import Scorecard
+
+_CSV_COLUMNS = [
+    *("model", "index", "versus_model", "versus_index", "method"),
+    *("estimate", "standard_error", "ci_low", "ci_high", "pvalue"),
+]
+_AS_ESTIMATES = {
+    "model_a": "model",
+    "index_a": "index",
+    "model_b": "versus_model",
+    "index_b": "versus_index",
+    "difference": "estimate",
+}
+
+
+def as_text(card: Scorecard) -> str:
+    """The tables, and then what was read from each file."""
+    blocks = [repr(card.main)]
+    if card.at_horizon is not None:
+        blocks.append(f"{card.horizon_heading}: {card.at_horizon!r}")
+    if card.resampled is not None:
+        blocks.append(repr(card.resampled))
+    blocks += ["\n".join(card.legend), *notes(card.dataset)]
+    for heading, lines in map(summarize_file, describe_files(card.dataset)):
+        width = max(map(len, lines))
+        rows = [f"  {label:{width}}  {printable(text)}" for label, text in lines.items()]
+        blocks.append("\n".join([printable(heading), *rows]))
+    return "\n\n".join(blocks)
+
+
+def as_json(card: Scorecard) -> str:
+    """The object that docs/command-line.md describes."""
+    level = card.main.confidence_level
+    models: dict[str, dict[str, Any]] = {
+        name: {"model": name, "path": model.records.name}
+        for name, model in card.dataset.models.items()
+    }
+    for evaluation in card.evaluations:
+        for name, results in evaluation.results.items():
+            models[name] |= {index: result.to_dict(level) for index, result in results.items()}
+    first = next(iter(models.values()))
+    document = {
+        "version": __version__,
+        **{key: value for key, value in first.items() if key != "path"},
+        "settings": card.settings,
+        "models": list(models.values()),
+        "differences": [row for one in card.evaluations for row in records(one.differences)],
+        "bootstrap": card.resampled
+        and {
+            "table": records(card.resampled.table),
+            "differences": records(card.resampled.differences),
+        },
+        "n_subjects": len(card.dataset.outcomes.lines),
+        "n_dropped": card.dataset.n_dropped,
+        "n_dropped_training": card.dataset.n_dropped_training,
+        "files": describe_files(card.dataset),
+        "warnings": card.warnings,
+    }
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def as_csv(card: Scorecard) -> str:
+    """A row for each estimate, and for each difference of ``model`` less ``versus_model``."""
+    sources: list[tuple[str, Any]] = [("influence", one) for one in card.evaluations]
+    if card.resampled is not None:
+        sources.append(("bootstrap", card.resampled))
+    rows = [
+        {_AS_ESTIMATES.get(column, column): _inert(value) for column, value in row.items()}
+        | {"method": None if row["standard_error"] is None else method}
+        for method, source in sources
+        for row in records(source.table) + records(source.differences)
+    ]
+    # The mark tells Excel that the names are in UTF-8.
+    text = pd.DataFrame(rows, columns=_CSV_COLUMNS).to_csv(index=False, lineterminator="\n")
+    return text if text.isascii() else "\N{BYTE ORDER MARK}" + text
+
+
+def _inert(value: Any) -> Any:
+    """Keep a spreadsheet from running a name as a formula."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value

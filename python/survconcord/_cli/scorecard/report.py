@@ -1,0 +1,77 @@
+"""A scorecard as one web page that needs no other file, no network and no script."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from html import escape
+
+from ... import __version__
+from .figures import Picture, comparison_pictures, model_pictures
+from .provenance import describe_files, notes, summarize_file
+from .scores import Scorecard
+
+_HEAD = """\
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1f23; background: white;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+h2 { margin-top: 2.2rem; border-bottom: 1px solid #d0d7de; }
+main > div { overflow-x: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: .3rem 1.5rem .3rem 0; text-align: left; vertical-align: top;
+         border-bottom: 1px solid #d0d7de; }
+.warning { padding: .5rem .8rem; border-left: 4px solid #e69f00; background: #fff8e6; }
+.pictures { display: grid; gap: 1.5rem 2rem;
+            grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)); }
+figure { margin: 1rem 0 0; break-inside: avoid; }
+img { max-width: 100%; }
+figcaption, footer { color: #57606a; font-size: .875rem; }
+footer { margin-top: 2.5rem; }
+</style>"""
+
+
+def as_html(card: Scorecard) -> str:
+    """Every text that comes from a file passes through ``_tag`` or the tables' own escaping."""
+    title = f"Concordance of {', '.join(card.dataset.models)}"
+    parts = [
+        _tag("h1", title),
+        *(_tag("p", text, ' class="warning"') for text in [*card.warnings, *notes(card.dataset)]),
+        _tag("h2", "Results"),
+        _tag("p", ". ".join([*card.legend, "0.5 is chance, and 1 is a perfect ranking."])),
+        card.main._repr_html_(),
+        *map(_figure, comparison_pictures(card)),
+    ]
+    if card.at_horizon is not None:
+        parts += [_tag("h3", card.horizon_heading), card.at_horizon._repr_html_()]
+    if card.resampled is not None:
+        parts += [_tag("h3", "Bootstrap"), card.resampled._repr_html_()]
+    parts += [_tag("h2", "Methods"), *(_tag("p", one.methods()) for one in card.evaluations)]
+    for name in card.dataset.models:
+        parts += [_tag("h2", f"Diagnostics of {name}"), _gallery(model_pictures(card, name))]
+    parts.append(_tag("h2", "Input"))
+    for heading, lines in map(summarize_file, describe_files(card.dataset)):
+        rows = (f"<tr>{_tag('th', label)}{_tag('td', text)}</tr>" for label, text in lines.items())
+        parts += [_tag("h3", heading), "<div><table>", *rows, "</table></div>"]
+    return "\n".join(
+        [
+            *("<!DOCTYPE html>", '<html lang="en">', "<head>", _HEAD, _tag("title", title)),
+            *("</head>", "<body>", "<main>", *parts, "</main>"),
+            *(_tag("footer", f"survconcord {__version__}"), "</body>", "</html>", ""),
+        ]
+    )
+
+
+def _tag(name: str, text: str, attributes: str = "") -> str:
+    return f"<{name}{attributes}>{escape(text)}</{name}>"
+
+
+def _figure(picture: Picture) -> str:
+    source = f"data:image/svg+xml;base64,{b64encode(picture.svg).decode()}"
+    image = f'<img src="{source}" alt="{escape(picture.caption.partition(". ")[0])}">'
+    return f"<figure>{image}{_tag('figcaption', picture.caption)}</figure>"
+
+
+def _gallery(pictures: Iterable[Picture]) -> str:
+    return "\n".join(['<div class="pictures">', *map(_figure, pictures), "</div>"])

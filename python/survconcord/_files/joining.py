@@ -1,0 +1,81 @@
+"""Bring several files into the same order of subjects, and drop those with missing values."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .names import quote
+from .records import Records
+
+
+def join(files: Sequence[Records]) -> list[Records]:
+    """The same complete subjects from each file, in the order of the first."""
+    if len(files) > 1:
+        files = [_identified(file) for file in files]
+        files = [files[0], *(file.take(_match(files[0], file)) for file in files[1:])]
+    keep = np.flatnonzero(~np.any([file.incomplete for file in files], axis=0))
+    if not len(keep):
+        worst = max(files, key=lambda file: int(file.incomplete.sum()))
+        raise InputError(f"No subject is left once those with missing values in {worst.name} go.")
+    first, *others = (file.take(keep) for file in files)
+    for other in others:
+        _check_same_outcomes(first, other)
+    return [first, *others]
+
+
+def _identified(file: Records) -> Records:
+    if "id" not in file.values:
+        return file
+    return file.take(np.flatnonzero(file.values["id"] != ""))
+
+
+def _match(first: Records, other: Records) -> NDArray[np.intp]:
+    """The row of ``other`` for each row of ``first``."""
+    if "id" in first.values and "id" in other.values:
+        rows = _find_ids(first, other)
+        if len(other.lines) > len(rows):
+            _find_ids(other, first)
+        return rows
+    # Without ids, only the same outcomes in the same order show that the subjects are the same.
+    if not ("time" in first.values and "time" in other.values) or len(first.lines) != len(
+        other.lines
+    ):
+        without, partner = (other, first) if "id" in first.values else (first, other)
+        raise without.layout.no_id(f"its rows must be matched with those of {partner.name}")
+    return np.arange(len(first.lines))
+
+
+def _find_ids(wanted: Records, within: Records) -> NDArray[np.intp]:
+    ids = wanted.values["id"]
+    rows: NDArray[np.intp] = pd.Index(within.values["id"]).get_indexer(pd.Index(ids))
+    if (unmatched := rows < 0).any():
+        row = int(np.argmax(unmatched))
+        advice = "" if ids[row].isascii() else " If its letters look wrong here, give --encoding."
+        raise InputError(
+            f"{wanted.place(row, 'id')}: the id {quote(ids[row])} is not in {within.name}. "
+            f"{unmatched.sum():,} of {len(ids):,} ids are unmatched; the files must hold the same "
+            f"subjects (--id names the column).{advice}"
+        )
+    return rows
+
+
+def _check_same_outcomes(first: Records, other: Records) -> None:
+    if "time" not in first.values or "time" not in other.values:
+        return
+    # Programs round to different numbers of digits. Only the first file's times are used.
+    differences = {
+        "time": ~np.isclose(first.values["time"], other.values["time"], rtol=1e-6, atol=0),
+        "event": first.values["event"] != other.values["event"],
+    }
+    for role, differs in differences.items():
+        if differs.any():
+            row = int(np.argmax(differs))
+            by_id = "id" in first.values and "id" in other.values
+            raise InputError(
+                f"{other.place(row, role)}: the {role} differs from that at "
+                f"{first.place(row, role)}. Models are compared on the same outcomes: "
+                + ("choose them with --outcomes." if by_id else "match the rows by ids with --id.")
+            )

@@ -1,0 +1,181 @@
+"""Which column of a table plays which part: as a flag says, or else by its usual name."""
+
+from dataclasses import dataclass, field
+
+from .._errors import InputError
+from .grid_columns import GridColumns, find_grid_columns
+from .labels import as_label
+from .names import USUAL_NAMES, key, quote, quote_all
+from .options import ReadOptions
+from .table import Table
+
+
+@dataclass
+class Layout:
+    """The parts of a table's columns, found step by step.
+
+    ``roles`` is keyed by the fields of ``ReadOptions`` that name one column. A long file has the
+    roles ``grid_time`` and ``survival``, a wide one has ``curves``, and any other has ``risks``.
+    """
+
+    table: Table
+    options: ReadOptions
+    roles: dict[str, int] = field(default_factory=dict)
+    curves: GridColumns | None = None
+    risks: list[int] = field(default_factory=list)
+
+    @property
+    def is_long(self) -> bool:
+        return "survival" in self.roles
+
+    @property
+    def prediction_columns(self) -> list[int]:
+        if self.is_long:
+            return [self.roles["survival"]]
+        return self.curves.columns if self.curves else self.risks
+
+    @property
+    def unused(self) -> list[int]:
+        used = {*self.roles.values(), *self.prediction_columns}
+        return [i for i in range(len(self.table.columns)) if i not in used]
+
+    def uses(self, name: str) -> bool:
+        return not set(self._named(name)) <= set(self.unused)
+
+    def find_outcomes(self, *extras: str) -> None:
+        """Find the time and the event, and those of the ``extras`` roles that a flag names."""
+        for role in (*extras, "time", "event"):
+            if getattr(self.options, role) is None and role in extras:
+                continue
+            if not self._assign(role):
+                elsewhere = "" if self.options.outcomes else ", or its file with --outcomes"
+                raise InputError(
+                    f"Found no {role} column in {self.table.name}, whose columns are "
+                    f"{quote_all(self.table.columns)}. Name it with --{role}{elsewhere}."
+                )
+        if self.roles["time"] == self.roles["event"]:
+            raise InputError("--time and --event name the same column.")
+
+    def find_same_outcomes(self, other: "Layout") -> None:
+        """Take the time and the event if this table has both, under the names in ``other``."""
+        found = {
+            role: self._named(other.table.columns[other.roles[role]]) for role in ("time", "event")
+        }
+        if all(len(columns) == 1 for columns in found.values()):
+            self.roles |= {role: columns[0] for role, columns in found.items()}
+
+    def find_predictions(self) -> None:
+        """Take the columns that --risk names; else curves, wide or long; else a usual risk."""
+        options = self.options
+        named = [self._only(self._named(name), "risk") for name in options.risk]
+        self.risks = [column for column in dict.fromkeys(named) if column is not None]
+        if self.risks:
+            return
+        said_long = any(self._named(name) for name in (options.grid_time, options.survival) if name)
+        could_be_long = bool(self._usual("grid_time") and self._usual("survival"))
+        if not said_long:
+            optional = could_be_long or bool(self._usual("risk"))
+            self.curves = find_grid_columns(self.table, self._free(), options, optional=optional)
+        if self.curves is None and (said_long or could_be_long):
+            for role in ("grid_time", "survival"):
+                if not self._assign(role):
+                    raise InputError(
+                        f"{self.table.name} is read as a long file, but has no column with a "
+                        f"usual name for {flag(role)}. Name one with that flag."
+                    )
+        elif self.curves is None:
+            self.risks = [] if options.risk else self._usual("risk")
+            if not self.risks:
+                raise self._no_predictions()
+
+    def find_id(self, *, joined: bool) -> None:
+        """Find the ids, if any. ``joined`` says that other files must be matched with this one."""
+        if self.options.id:
+            columns = next(filter(None, map(self._named, self.options.id)), [])
+            if not columns:
+                raise self._no_such_column(self.options.id[0], "id")
+        else:
+            columns = self._usual("id")
+            if not columns and self.is_long and "cluster" in self.roles:
+                cluster = self.roles["cluster"]
+                is_id = any(key(self.table.columns[cluster]) in tier for tier in USUAL_NAMES["id"])
+                columns = [cluster] if is_id else []
+            elif not columns and joined and not self.is_long and self._has_row_labels():
+                columns = [0]
+            elif len(columns) > 1 and not (joined or self.is_long):
+                columns = []
+        if (column := self._only(columns, "id")) is not None:
+            self.roles["id"] = column
+        elif self.is_long:
+            raise self.no_id("it is a long file, with several rows for each subject")
+
+    def no_id(self, reason: str) -> InputError:
+        return InputError(
+            f"{self.table.name} needs a column of ids, because {reason}. Its columns are "
+            f"{quote_all(self.table.columns)}. Name one with --id."
+        )
+
+    def _has_row_labels(self) -> bool:
+        """Whether an unnamed index says more than the rows' order, which proves no match."""
+        labels = [as_label(cell) for cell in self.table.sample[:, 0]]
+        counters = ([str(first + i) for i in range(len(labels))] for first in (0, 1))
+        return 0 in self.table.unnamed and all(labels) and labels not in counters
+
+    def _assign(self, role: str) -> bool:
+        name = getattr(self.options, role)
+        column = self._only(self._usual(role) if name is None else self._named(name), role)
+        if column is not None:
+            self.roles[role] = column
+        elif name is not None:
+            raise self._no_such_column(name, role)
+        return column is not None
+
+    def _named(self, name: str) -> list[int]:
+        columns = list(enumerate(self.table.columns))
+        return [i for i, column in columns if column == name] or [
+            i for i, column in columns if key(name) and key(column) == key(name)
+        ]
+
+    def _free(self) -> list[int]:
+        # The time is taken first where it is wanted; elsewhere its name may be a long file's grid.
+        names = set(self.options.named_columns()) - {self.options.time}
+        named = {i for name in names for i in self._named(name)}
+        return [i for i in self.unused if i not in named]
+
+    def _usual(self, role: str) -> list[int]:
+        if role == "survival" and self.options.cause is not None:
+            role = "incidence"
+        free = {i: key(self.table.columns[i]) for i in self._free()}
+        tiers = ([i for i, name in free.items() if name in tier] for tier in USUAL_NAMES[role])
+        return next(filter(None, tiers), [])
+
+    def _only(self, columns: list[int], role: str) -> int | None:
+        if len(columns) > 1:
+            names = [self.table.columns[i] for i in columns]
+            advice = f"Choose with {flag(role)}." if len(set(names)) > 1 else "Rename all but one."
+            raise InputError(
+                f"{self.table.name} has several columns that could be the "
+                f"{role.replace('_', ' ')}: {quote_all(names)}. {advice}"
+            )
+        return columns[0] if columns else None
+
+    def _no_such_column(self, name: str, role: str) -> InputError:
+        return InputError(
+            f"{self.table.name} has no column {quote(name)} ({flag(role)}). "
+            f"Its columns are {quote_all(self.table.columns)}."
+        )
+
+    def _no_predictions(self) -> InputError:
+        if self.options.risk:
+            return self._no_such_column(self.options.risk[0], "risk")
+        return InputError(
+            f"Found no predictions in {self.table.name}, whose columns are "
+            f"{quote_all(self.table.columns)}. Name a column of risk scores with --risk, the "
+            "columns of a wide file with --curve-columns, or those of a long file with "
+            "--grid-time and --survival."
+        )
+
+
+def flag(option: str) -> str:
+    """The flag for a field of ``ReadOptions``."""
+    return "--" + option.replace("_", "-")

@@ -1,0 +1,42 @@
+"""What the user may say about the files. Each field is the flag of the same name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """``None`` and empty sequences leave the choice to the file's content."""
+
+    outcomes: str | None = None
+    train: str | None = None
+    censoring_curves: str | None = None
+
+    id: Sequence[str] = ()
+    time: str | None = None
+    event: str | None = None
+    event_value: Sequence[str] = ()
+    cause: str | None = None
+    risk: Sequence[str] = ()
+    curve_columns: str | None = None
+    grid: Sequence[float] = ()
+    grid_time: str | None = None
+    survival: str | None = None
+    weights: str | None = None
+    strata: str | None = None
+    cluster: str | None = None
+    drop_missing: bool = False
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    sheet: str | None = None
+    outcomes_sheet: str | None = None
+    max_size: int
+
+    def named_columns(self) -> list[str]:
+        """The column names that flags give."""
+        single = (self.time, self.event, self.grid_time, self.survival)
+        design = (self.weights, self.strata, self.cluster)
+        return [name for name in (*single, *design, *self.id, *self.risk) if name is not None]

@@ -1,0 +1,98 @@
+"""From a record for each row to a record for each subject."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .names import quote
+from .records import Records
+
+
+def one_per_subject(records: Records) -> Records:
+    """Gather a long file's rows by id; check that any other file has each id once."""
+    if records.layout.is_long:
+        return _widen(records.take(np.flatnonzero(records.values["id"] != "")))
+    if "id" in records.values:
+        ids = records.values["id"]
+        repeats = pd.Index(ids).duplicated() & (ids != "")
+        if repeats.any():
+            row = int(np.argmax(repeats))
+            first = records.layout.table.line(records.lines[np.argmax(ids == ids[row])])
+            raise InputError(
+                f"{records.place(row, 'id')}: the id {quote(ids[row])} is also on {first}, and "
+                "each subject must have one row. If the file is long, name its columns with "
+                "--grid-time and --survival. If the column marks groups of related subjects, "
+                "give it to --cluster, or name the true ids with --id."
+            )
+    return records
+
+
+def _widen(rows: Records) -> Records:
+    subject, ids = pd.factorize(rows.values["id"])
+    column, grid = pd.factorize(rows.values["grid_time"], sort=True)
+    first_rows = np.unique(subject, return_index=True)[1]
+    _check_one_outcome(rows, first_rows[subject])
+    _check_no_repeats(rows, subject, column)
+
+    # Counted before the matrix is made: with a grid for each subject it would be quadratic in size.
+    on_grid = column >= 0
+    lacking = np.bincount(subject[on_grid], minlength=len(ids)) < len(grid)
+    if lacking.any() and (not rows.layout.options.drop_missing or lacking.mean() > 0.9):
+        raise _different_grids(rows, lacking, first_rows, grid)
+    predictions = np.full((len(ids), len(grid)), np.nan)
+    cell_lines = np.zeros(predictions.shape, dtype=np.int64)
+    cells = subject[on_grid], column[on_grid]
+    predictions[cells], cell_lines[cells] = rows.predictions[on_grid, 0], rows.lines[on_grid]
+    lacking[subject[rows.incomplete]] = True
+    return replace(
+        rows.take(first_rows),
+        predictions=predictions,
+        incomplete=lacking,
+        grid=grid.tolist(),
+        cell_lines=cell_lines,
+    )
+
+
+def _check_one_outcome(rows: Records, first_row: NDArray[np.intp]) -> None:
+    complete = ~(rows.incomplete | rows.incomplete[first_row])
+    for role, values in rows.values.items():
+        differs = (values != values[first_row]) & complete
+        if role != "grid_time" and differs.any():
+            row = int(np.argmax(differs))
+            raise InputError(
+                f"{rows.place(row, role)}: subject {quote(rows.values['id'][row])} has another "
+                f"value on {rows.layout.table.line(rows.lines[first_row[row]])}. In a long file, "
+                f"the column for --{role} is the same in all of a subject's rows, and that for "
+                "--grid-time changes."
+            )
+
+
+def _check_no_repeats(rows: Records, subject: NDArray[np.intp], column: NDArray[np.intp]) -> None:
+    repeats = pd.Index(column * len(subject) + subject).duplicated() & (column >= 0)
+    if repeats.any():
+        row = int(np.argmax(repeats))
+        raise InputError(
+            f"{rows.place(row, 'grid_time')}: subject {quote(rows.values['id'][row])} already has "
+            f"a row for time {rows.values['grid_time'][row]:g}. Put each model in a file of its "
+            "own, or name the right columns with --id and --grid-time."
+        )
+
+
+def _different_grids(
+    rows: Records,
+    lacking: NDArray[np.bool_],
+    first_rows: NDArray[np.intp],
+    grid: NDArray[np.float64],
+) -> InputError:
+    row = first_rows[np.argmax(lacking)]
+    ids = rows.values["id"]
+    absent = np.setdiff1d(grid, rows.values["grid_time"][ids == ids[row]])[0]
+    advice = "" if lacking.mean() > 0.9 else "; --drop-missing drops them"
+    return InputError(
+        f"{rows.place(row, 'id')}: subject {quote(ids[row])} has no row for time {absent:g}. "
+        f"Every subject needs a prediction at each of the {len(grid):,} grid times, and "
+        f"{lacking.sum():,} of {len(lacking):,} lack some{advice}."
+    )
