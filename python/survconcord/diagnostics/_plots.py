@@ -28,11 +28,11 @@ def plot_decomposition(result: ConcordanceResult, *, ax: Axes | None = None) -> 
         parts.append((theta, 1 - theta, c_tilde, WEIGHTED, r"Hidden by censoring, $\tilde{C}$"))
     for start, width, height, colour, name in parts:
         label = f"{name}: {height:.3f}"
-        ax.bar(start, height, width, align="edge", color=colour, edgecolor="white", label=label)
+        ax.bar(start, height, width, align="edge", color=colour, alpha=0.6, label=label)
     _mark_estimate(ax, result, colour="black")
     ax.set(xlim=(0, 1), ylim=(0, 1), ylabel="Concordance")
     ax.set_xlabel(rf"Share of ordered pairs ($\theta$ = {theta:.2f})")
-    _legend(ax)
+    _legend(ax, loc="lower left", frameon=True, framealpha=1)
     return ax
 
 
@@ -55,7 +55,7 @@ def plot_auc_by_time(
         color=WEIGHTED,
         alpha=0.8 if pooled is None else 0.35,
         linewidths=0,
-        label="Event time (area: share of weight)",
+        label="Area: share of weight",
         rasterized=len(table) > 5000,
     )
     if pooled is None:
@@ -64,8 +64,10 @@ def plot_auc_by_time(
         edges = [*pooled["start"], pooled["end"].iloc[-1]]
         ax.stairs(pooled["auc"], edges, baseline=None, color="black", linewidth=1.5, label="Pooled")
     _mark_estimate(ax, result)
-    ax.set(xlabel="Time", ylabel="Incident/dynamic AUC", ylim=(-0.04, 1.04))
-    _legend(ax)
+    # The legend gets a strip of its own below 0, where it can hide no disc.
+    ax.set(xlabel="Time", ylabel="Incident/dynamic AUC", yticks=np.linspace(0, 1, 6))
+    ax.set_ylim(-0.16, 1.04)
+    _legend(ax, loc="lower center", ncols=3, columnspacing=1, handletextpad=0.4, borderpad=0.1)
     return ax
 
 
@@ -80,7 +82,7 @@ def plot_effective_events(result: ConcordanceResult, *, ax: Axes | None = None) 
         label = f"{name}: {table[column].iloc[-1]:,.0f}"
         ax.step(table["time"], table[column], style, where="post", color=colour, label=label)
     ax.set(xlabel="Time", ylabel="Events so far", ylim=(0, None))
-    _legend(ax)
+    _legend(ax, loc="lower right")
     return ax
 
 
@@ -162,14 +164,5 @@ def _keep_in_proportion(ax: Axes, span: float = 0.05) -> None:
         ax.set_ylim((low + high - span) / 2, (low + high + span) / 2)
 
 
-def _legend(ax: Axes) -> None:
-    """Above the axes, where it can hide no data."""
-    ax.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=2,
-        frameon=False,
-        fontsize="small",
-        borderaxespad=0.2,
-        borderpad=0,
-    )
+def _legend(ax: Axes, **placement: Any) -> None:
+    ax.legend(**{"loc": "best", "frameon": False, "fontsize": "small", **placement})

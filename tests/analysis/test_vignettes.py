@@ -1,0 +1,34 @@
+"""The vignettes' code runs, and prints and draws what the committed pages show."""
+
+import re
+import runpy
+
+import numpy as np
+import pytest
+
+from support.environment import ROOT, require
+
+NUMBER = re.compile(r"[-+]?\d+\.\d+")
+
+
+@pytest.mark.parametrize("name", ["getting-started.md", "tuning.md"])
+def test_the_page_is_what_its_code_gives(name, pyplot, tmp_path):
+    require("sksurv")
+    original = ROOT / "vignettes" / name
+    committed = original.read_text(encoding="utf-8")
+    page = tmp_path / name
+    page.write_text(
+        re.sub(r"\n```text\n.*?```\n", "", committed, flags=re.DOTALL), encoding="utf-8"
+    )
+
+    runpy.run_path(str(ROOT / "vignettes" / "render.py"))["render"](page)
+
+    fresh = page.read_text(encoding="utf-8")
+    stale = f"run python vignettes/render.py vignettes/{name}, and check the prose"
+    assert NUMBER.sub("#", fresh) == NUMBER.sub("#", committed), stale
+    # Another platform may round the last printed digit the other way.
+    numbers = [np.array(NUMBER.findall(text), dtype=float) for text in (fresh, committed)]
+    np.testing.assert_allclose(*numbers, atol=0.0011, err_msg=stale)
+    for image in re.findall(r"\]\((figures/.*?)\)", committed):
+        assert (tmp_path / image).exists()
+        assert (original.parent / image).exists()
