@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from .. import __version__
 from .._results.result import ConcordanceResult
-from .._results.wording import _CITED
+from .._results.wording import CITED
 from .catalogue import INDICES
 
 
@@ -42,7 +42,7 @@ def describe(by_model: Mapping[str, Mapping[str, ConcordanceResult]]) -> str:
 def _opening(by_model: Mapping[str, Iterable[str]], result: ConcordanceResult) -> str:
     models: dict[str, list[str]] = {}
     for model, indices in by_model.items():
-        models.setdefault(_listed(_CITED[index] for index in indices), []).append(f"'{model}'")
+        models.setdefault(_listed(CITED[index] for index in indices), []).append(f"'{model}'")
     measures = ", and ".join(
         f"by {indices}" + (f" for {_listed(names)}" if len(models) > 1 else "")
         for indices, names in models.items()

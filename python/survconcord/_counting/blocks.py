@@ -1,4 +1,4 @@
-"""A block of rows as kernels see it, and the check of its values."""
+"""A block of rows: its size, how kernels see it, and the check of its values."""
 
 from typing import Any, NamedTuple
 
@@ -6,8 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from .._inputs.curves import NOISE
+from .._inputs.curves import NOISE, Curves
 from .compiler import kernel, unsigned
+
+# A block should stay in cache between its check and its count, yet be long enough to pay for
+# loading each segment's tables. It also sets how long Ctrl-C can wait.
+_BLOCK_VALUES = 1 << 21
+_BLOCK_ROWS = (256, 16_384)
+_COLUMN_PIECE = 2560  # rows; shorter pieces of a column-major matrix are slow to fetch
 
 
 class InvalidCurvesError(Exception):
@@ -25,6 +31,11 @@ class Block(NamedTuple):
     n_columns: int
     row_step: int
     column_step: int
+
+
+def rows_in_block(curves: Curves, values_in_row: float, edges_in_segment: float = 0) -> int:
+    rows = min(max(_BLOCK_VALUES / values_in_row, _BLOCK_ROWS[0]), _BLOCK_ROWS[1])
+    return int(max(rows, 2 * edges_in_segment, _COLUMN_PIECE * curves.column_major))
 
 
 def as_block(rows: NDArray[Any]) -> Block:

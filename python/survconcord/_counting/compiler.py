@@ -19,7 +19,8 @@ unsigned = cast("Callable[[Any], int]", numba.uint64)
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, release the GIL, and cache on disk if there is anywhere to write."""
-    options |= {"nogil": True, "error_model": "numpy"}
+    # No kernel allocates, so none needs to count references, which threads would contend for.
+    options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache is writable

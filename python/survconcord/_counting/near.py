@@ -1,9 +1,13 @@
 """Pairs within a segment, in O(n log n): the classic count for risk scores.
 
-Walk back in time, and keep the weight of the controls passed so far in a Fenwick tree over
-their slots. On reaching a case the tree holds exactly its controls, and a prefix sum gives the
+Walk back in time, and keep the weight of the controls passed so far in a tree of prefix sums
+over their slots. On reaching a case the tree holds exactly its controls, and one sum gives the
 weight of those above it. The same walk forwards, with the cases in the tree, gives each control
 its share, which the standard error needs.
+
+The tree does a Fenwick tree's job with eight children to a node, which is one cache line. Each
+child's entry holds the weight of its elder siblings. A sum then reads one entry a level, and an
+insertion is one vector addition a level, with no branch to mispredict.
 """
 
 from functools import partial
@@ -12,11 +16,14 @@ import numpy as np
 
 from .._inputs.vectors import Floats, Integers
 from .compiler import kernel, unsigned
+from .instructions import add_to_younger, prefetch
 from .pairing import Pairing
 from .segments import Segments
 from .slots import Slots
 from .sorting import Positions
 from .threads import WORTH_A_THREAD, run
+
+_AHEAD = 16  # steps; a large tree is out of cache, but its next leaves are known
 
 
 def count_near(
@@ -26,18 +33,15 @@ def count_near(
     control_weight: Floats,
     case_weight: Floats | None,
     tie_credit: float,
-) -> tuple[Floats, Floats]:
-    """Count the pairs of cases and near controls.
+    by_case: Floats,
+) -> Floats:
+    """Add the weight of each case's concordant, tied and comparable near controls to ``by_case``.
 
-    Returns the weight of each case's concordant, tied and comparable controls, and for each
-    position the credit that it earns as a control and the weight of the cases that it meets.
-    The second is left at 0 without ``case_weight``.
+    Given ``case_weight``, return two rows by position: the credit that a subject earns as a
+    control, and the weight of the cases that it meets. Without it, return no rows.
     """
-    by_case = np.zeros((3, len(pairing.case_position)))
-    by_control = np.zeros((2, len(pairing.order)))
-    if not (pairing.control_start[segments.case_bounds[:-1]] < segments.far_start).any():
-        return by_case, by_control
-    size = 2 * int(np.diff(slots.edge_bounds).max()) + 1
+    by_control = np.zeros((0 if case_weight is None else 2, len(pairing.order)))
+    size = 2 * int(np.diff(slots.edge_bounds).max())
     layout = (
         segments.case_bounds,
         segments.far_start,
@@ -47,13 +51,19 @@ def count_near(
         slots.concordant_from,
         slots.own,
     )
-    walks = [partial(_walk_back, *layout, control_weight, np.empty(size), by_case)]
+    walks = [partial(_walk_back, *layout, control_weight, _new_tree(size), by_case)]
     if case_weight is not None:
         walks += [
-            partial(_walk_forwards, *layout, case_weight, tie_credit, np.empty(size), by_control)
+            partial(_walk_forwards, *layout, case_weight, tie_credit, _new_tree(size), by_control)
         ]
     list(run(walks, parallel=len(pairing.order) > WORTH_A_THREAD))
-    return by_case, by_control
+    return by_control
+
+
+def _new_tree(size: int) -> Floats:
+    """Room for every level, starting on a cache line."""
+    memory = np.empty(size + size // 7 + 128)
+    return memory[-memory.ctypes.data % 64 // 8 :]
 
 
 @kernel
@@ -77,12 +87,13 @@ def _walk_back(
         for case in range(case_bounds[segment + 1] - 1, case_bounds[segment] - 1, -1):
             while position > control_start[case]:
                 position -= 1
-                _add(tree, size, top - own[position], control_weight[position])
+                _expect(tree, size, top - 1 - own[max(position - _AHEAD, 0)])
+                _add(tree, size, top - 1 - own[position], control_weight[position])
                 total += control_weight[position]
-            concordant = _prefix(tree, top - concordant_from[case])
-            by_case[0, case] = concordant
-            by_case[1, case] = _prefix(tree, top - tied_from[case]) - concordant
-            by_case[2, case] = total
+            concordant = _sum_below(tree, size, top - concordant_from[case])
+            by_case[0, case] += concordant
+            by_case[1, case] += _sum_below(tree, size, top - tied_from[case]) - concordant
+            by_case[2, case] += total
 
 
 @kernel
@@ -100,38 +111,49 @@ def _walk_forwards(
     by_control: Floats,
 ) -> None:
     for segment in range(len(far_start)):
-        below = 2 * edge_bounds[segment] - 1
+        bottom = 2 * edge_bounds[segment]
         size = 2 * (edge_bounds[segment + 1] - edge_bounds[segment])
         _clear(tree, size)
         case, total = case_bounds[segment], 0.0
         for position in range(control_start[case], far_start[segment]):
+            _expect(tree, size, own[min(position + _AHEAD, len(own) - 1)] - bottom)
             while case < case_bounds[segment + 1] and control_start[case] <= position:
                 weight = case_weight[case]
-                _add(tree, size, tied_from[case] - below, tie_credit * weight)
-                _add(tree, size, concordant_from[case] - below, (1 - tie_credit) * weight)
+                _add(tree, size, tied_from[case] - bottom, tie_credit * weight)
+                _add(tree, size, concordant_from[case] - bottom, (1 - tie_credit) * weight)
                 total += weight
                 case += 1
-            by_control[0, position] = _prefix(tree, own[position] - below)
+            by_control[0, position] = _sum_below(tree, size, own[position] - bottom + 1)
             by_control[1, position] = total
 
 
 @kernel
 def _clear(tree: Floats, size: int) -> None:
-    for node in range(size + 1):
-        tree[node] = 0.0
+    length = 0
+    while size:
+        length, size = length + (size | 7) + 1, size >> 3
+    for entry in range(length):
+        tree[entry] = 0.0
 
 
 @kernel
-def _add(tree: Floats, size: int, node: int, weight: float) -> None:
-    while node <= size:
-        tree[unsigned(node)] += weight
-        node += node & -node
+def _expect(tree: Floats, size: int, leaf: int) -> None:
+    prefetch(tree, leaf)
+    prefetch(tree, (size | 7) + 1 + (leaf >> 3))
 
 
 @kernel
-def _prefix(tree: Floats, node: int) -> float:
-    total = 0.0
-    while node:
-        total += tree[unsigned(node)]
-        node &= node - 1
+def _add(tree: Floats, size: int, leaf: int, weight: float) -> None:
+    level = 0
+    while size:
+        add_to_younger(tree, level + (leaf & ~7), leaf & 7, weight)
+        level, size, leaf = level + (size | 7) + 1, size >> 3, leaf >> 3
+
+
+@kernel
+def _sum_below(tree: Floats, size: int, leaf: int) -> float:
+    level, total = 0, 0.0
+    while size:
+        total += tree[unsigned(level + leaf)]
+        level, size, leaf = level + (size | 7) + 1, size >> 3, leaf >> 3
     return total

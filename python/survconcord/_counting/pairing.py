@@ -8,6 +8,7 @@ from .._conventions import Convention
 from .._errors import NoComparablePairsError
 from .._inputs.vectors import Flags, Integers
 from .sorting import Positions
+from .sums import accumulate
 from .timeline import CASE, CENSORED, COMPETING, Timeline
 
 
@@ -33,7 +34,9 @@ def event_groups(timeline: Timeline, convention: Convention, tmax: float | None)
     """The groups that have at least one pair: the rows of the table of event times."""
     has_pairs = _has_survivors(timeline, convention)
     if timeline.mass[COMPETING].any():
-        has_pairs |= timeline.running_sum(timeline.mass[COMPETING]) > 0
+        so_far = timeline.mass[COMPETING].copy()
+        accumulate(so_far, timeline.stratum_bounds, backwards=False)
+        has_pairs |= so_far > 0
     if convention.same_time_pairs:
         has_pairs |= timeline.mass[CASE] > 1
     has_cases = timeline.mass[CASE] > 0

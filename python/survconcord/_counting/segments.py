@@ -33,6 +33,9 @@ class Segments:
     def __len__(self) -> int:
         return len(self.event_time)
 
+    def for_each_case(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values.repeat(self.case_bounds[1:] - self.case_bounds[:-1])
+
     def of_subjects(self, order: Integers) -> NDArray[np.int32]:
         """The segment in which each subject has its own value, or -1."""
         edges = np.column_stack([self.own_start, self.own_stop]).ravel()

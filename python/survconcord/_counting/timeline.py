@@ -8,6 +8,7 @@ from .._inputs.outcomes import Outcomes
 from .._inputs.vectors import Floats, Integers
 from .compiler import kernel, unsigned
 from .sorting import Positions, sort_ranges
+from .sums import accumulate
 
 # Within a group subjects stand in this order, so that the controls of a case are one unbroken
 # run of positions under every convention, forwards (survivors) and backwards (competing events).
@@ -27,16 +28,14 @@ class Timeline:
     stratum_bounds: Integers  # the first group of each stratum, and the number of groups
 
     def stratum_of(self, groups: Integers) -> Integers:
+        if len(self.stratum_bounds) == 2:
+            return np.zeros(len(groups), np.int64)
         return self.stratum_bounds.searchsorted(groups, side="right") - 1
 
     def group_of_subjects(self) -> Integers:
         group = np.empty(len(self.order), np.int64)
         group[self.order] = np.arange(len(self.time)).repeat(np.diff(self.bounds[:, 0]))
         return group
-
-    def running_sum(self, values: Floats, backwards: bool = False) -> Floats:
-        """Sum by group from the start (or the end) of each stratum, inclusive."""
-        return running_sum(values, self.stratum_bounds, backwards)
 
 
 def build_timeline(outcomes: Outcomes) -> Timeline:
@@ -65,8 +64,9 @@ def build_timeline(outcomes: Outcomes) -> Timeline:
 
     # Shifted rather than subtracted, so that it is exactly 0 where nobody is left.
     later = np.zeros(len(starts))
-    later[:-1] = running_sum(mass.sum(axis=0), stratum_bounds, backwards=True)[1:]
+    mass[:, 1:].sum(axis=0, out=later[:-1])
     later[stratum_bounds[1:] - 1] = 0
+    accumulate(later, stratum_bounds, backwards=True)
     return Timeline(order, weights, time[starts], bounds, mass, later, stratum_bounds)
 
 
@@ -85,20 +85,3 @@ def _tally(
         bounds[group, COMPETING] = start
         bounds[group, CASE] = first_case
         bounds[group, CENSORED] = first_censored
-
-
-def running_sum(values: Floats, bounds: Integers, backwards: bool = False) -> Floats:
-    """A cumulative sum that starts afresh between each two ``bounds``."""
-    sums = np.empty(len(values))
-    _add_up(values, bounds, backwards, sums)
-    return sums
-
-
-@kernel
-def _add_up(values: Floats, bounds: Integers, backwards: bool, sums: Floats) -> None:
-    for part in range(len(bounds) - 1):
-        total = 0.0
-        for step in range(bounds[part + 1] - bounds[part]):
-            i = unsigned(bounds[part + 1] - 1 - step if backwards else bounds[part] + step)
-            total += values[i]
-            sums[i] = total

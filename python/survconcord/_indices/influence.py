@@ -5,9 +5,12 @@ in, each by its *residual*, weight * (credit - C); and, if G is Kaplan-Meier on 
 through the weight of every pair.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._conventions import Side
+from .._counting.sums import accumulate, add_at
 from .._inputs.outcomes import Outcomes
 from .._inputs.vectors import Floats, Integers
 from .._results.result import Uncertainty
@@ -17,8 +20,9 @@ from .terms import Problem, Term
 def uncertainty(problem: Problem, terms: list[Term], estimate: float, total: float) -> Uncertainty:
     """``total`` is D, the weight of all comparable pairs."""
     outcomes, credit = problem.outcomes, problem.convention.tie_credit
+    fitted = problem.weights.fitted if problem.weights else None
     influence = np.zeros(len(outcomes))
-    residuals = []
+    exposure = np.zeros(len(fitted.survival) if fitted else 0)
     for term in terms:
         counts = term.counts
         assert counts.earned is not None
@@ -29,47 +33,41 @@ def uncertainty(problem: Problem, terms: list[Term], estimate: float, total: flo
         if term.control_factor is not None:
             as_control *= term.control_factor
         influence += as_control
-        np.add.at(influence, term.cases, as_case)
-        residuals.append((as_case, None if term.control_factor is None else as_control))
-    if problem.weights is not None and problem.weights.fitted is not None:
-        by_position = problem.weights.fitted.influence(_exposure(problem, terms, residuals))
-        np.add.at(influence, problem.timeline.order, by_position)
+        add_at(influence, term.cases, as_case)
+        if fitted:
+            for groups, side, residual in _readings_of_g(problem, term, as_case, as_control):
+                np.add.at(exposure, fitted.step_at(groups, side), residual)
+    if fitted:
+        # A censoring lowers G from its own time on, and so raises the weight of all those pairs.
+        accumulate(exposure, problem.timeline.stratum_bounds, backwards=True)
+        fitted.add_influence(exposure, influence)
     influence /= total
     return Uncertainty(influence, _contributions(influence, outcomes), outcomes.fingerprint())
 
 
-def _exposure(
-    problem: Problem, terms: list[Term], residuals: list[tuple[Floats, Floats | None]]
-) -> Floats:
-    """For each group, the summed residual of the factors 1 / G that its censorings lowered."""
-    timeline, groups, weights = problem.timeline, problem.groups, problem.weights
+def _readings_of_g(
+    problem: Problem, term: Term, as_case: Floats, as_control: Floats
+) -> Iterator[tuple[Integers, Side, Floats]]:
+    """Where the case's and the control's factor read G, and the residual that rests on each.
+
+    A floored G does not move when a weight does, so nothing rests on it.
+    """
+    groups, weights, case_weights = problem.groups, problem.weights, problem.outcomes.weights
     assert weights is not None
     assert weights.case is not None
     assert isinstance(weights.control, np.ndarray)
-    case_weights = problem.outcomes.weights
     case_side, control_side = weights.sides
-    read = {"left": np.zeros(len(timeline.time)), "right": np.zeros(len(timeline.time))}
-
-    def add(side: Side, where: Integers, survival: Floats, residual: Floats) -> None:
-        # A floored G does not move when a weight does.
-        np.add.at(read[side], where, np.where(survival < weights.floor, 0.0, residual))
-
-    for term, (as_case, as_control) in zip(terms, residuals, strict=True):
-        if case_weights is not None:
-            as_case = as_case * case_weights.take(term.cases)
-        by_time = np.zeros(len(groups))
-        np.add.at(by_time, term.event_time, as_case)
-        add(case_side, groups, weights.case, by_time)
-        if as_control is None:  # survivors, who read G at the case's time
-            add(control_side, groups, weights.control, by_time)
-        else:
-            assert weights.own is not None
-            by_subject = as_control if case_weights is None else as_control * case_weights
-            add(case_side, timeline.group_of_subjects(), weights.own, by_subject)
-    # G(t-) is G at the group before; at the start of a stratum it is 1, whatever the data.
-    read["left"][timeline.stratum_bounds[:-1]] = 0
-    read["right"][:-1] += read["left"][1:]
-    return timeline.running_sum(read["right"], backwards=True)
+    if case_weights is not None:
+        as_case, as_control = as_case * case_weights.take(term.cases), as_control * case_weights
+    by_time = np.zeros(len(groups))
+    add_at(by_time, term.event_time, as_case)
+    yield groups, case_side, by_time * (weights.case >= weights.floor)
+    if term.control_factor is None:  # survivors, who read G at the case's time
+        yield groups, control_side, by_time * (weights.control >= weights.floor)
+    else:
+        assert weights.own is not None
+        own_groups = problem.timeline.group_of_subjects()
+        yield own_groups, case_side, as_control * (weights.own >= weights.floor)
 
 
 def _contributions(influence: Floats, outcomes: Outcomes) -> Floats:

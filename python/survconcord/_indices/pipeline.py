@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._conventions import Convention
-from .._counting.count import TimedCurves
 from .._counting.pairing import event_groups
+from .._counting.timed import TimedCurves
 from .._counting.timeline import build_timeline
-from .._counting.visits import read_values
+from .._counting.values import read_values
 from .._errors import InputError, NoComparablePairsError
 from .._inputs.censoring import Censoring, as_censoring
 from .._inputs.curves import Curves

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._counting.sums import add_at
 from .._counting.timeline import CASE
 from .._inputs.vectors import Floats
 from .terms import Problem, Term
@@ -25,7 +26,7 @@ def tabulate(problem: Problem, terms: list[Term]) -> Table:
             scale = outcomes.weights.take(term.cases) * (1 if scale is None else scale)
         columns = term.counts.concordant, term.counts.tied, term.counts.comparable
         for total, column in zip(counts, columns, strict=True):
-            np.add.at(total, term.event_time, column if scale is None else column * scale)
+            add_at(total, term.event_time, column if scale is None else column * scale)
         if term.floored is not None:
             floored[term.event_time[term.floored]] = True
 

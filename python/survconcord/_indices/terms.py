@@ -10,9 +10,10 @@ import numpy as np
 
 from .._conventions import Convention
 from .._counting import pairing as pairings
-from .._counting.count import ControlSurvival, PairCounts, TimedCurves, count_pairs
+from .._counting.count import PairCounts, count_pairs
 from .._counting.pairing import Pairing
 from .._counting.sorting import Positions
+from .._counting.timed import ControlSurvival, TimedCurves
 from .._counting.timeline import CASE, CENSORED, Timeline
 from .._inputs.outcomes import Outcomes
 from .._inputs.vectors import Flags, Floats, Integers

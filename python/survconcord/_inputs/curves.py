@@ -33,6 +33,7 @@ class Curves:
     labels: Any = None  # the pandas index of the subjects, if it says anything
     rising: bool = False  # cumulative incidence, which starts at 0, rather than survival
     computed_rows: int | None = None  # set if `rows` computes: this many at once, in one thread
+    column_major: bool = False
     out_of_core: bool = False
     dask_array: Any = None
 

@@ -87,6 +87,7 @@ def as_curves(
         matrix.dtype,
         rows=lambda start, stop: matrix[start:stop],
         labels=labels,
+        column_major=matrix.strides[0] < matrix.strides[1],
         out_of_core=isinstance(surv, np.memmap),
     )
 

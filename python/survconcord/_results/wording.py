@@ -16,7 +16,7 @@ TITLES = {
 _UNO = "Uno's C-index (Uno et al. 2011)"
 _HARRELL = "Harrell's C-index (Harrell et al. 1982)"
 _TD_UNO = "the time-dependent Uno C-index (Faruk, Palczewski and Aivaliotis 2025)"
-_CITED = {
+CITED = {
     "td_uno": _TD_UNO,
     "antolini": "Antolini's time-dependent C-index (Antolini et al. 2005)",
     "uno": _UNO,
@@ -72,7 +72,7 @@ def methods(index: str, settings: Settings, has_error: bool) -> str:
     """The settings in sentences."""
     convention = settings.convention
     sentences = [
-        f"Discrimination was measured by {_CITED[index]}, computed with survconcord {__version__} "
+        f"Discrimination was measured by {CITED[index]}, computed with survconcord {__version__} "
         f"under its '{convention.name}' convention.",
         *_on_predictions(settings),
         f"A tie in prediction earned {convention.tie_credit:g}, and a subject censored at the "

@@ -21,6 +21,9 @@ from .._inputs.vectors import (
     subject_labels,
 )
 
+# By default lifelines stops while G still differs from R's in the sixth digit.
+_CONVERGED = {"precision": 1e-12, "r_precision": 1e-15}
+
 
 def cox_censoring(
     time: Any, event: Any, covariates: Any, new_covariates: Any = None
@@ -72,7 +75,7 @@ def cox_censoring(
 
     frame = pd.DataFrame(fitted).add_prefix("z").assign(time=outcomes.time, censored=censored)
     try:
-        model = lifelines.CoxPHFitter().fit(frame, "time", "censored")
+        model = lifelines.CoxPHFitter().fit(frame, "time", "censored", fit_options=_CONVERGED)
     except lifelines.exceptions.ConvergenceError as error:
         raise InputError(
             "The Cox model for censoring did not converge. Drop the `covariates` that are "

@@ -12,56 +12,83 @@ from .._inputs.vectors import Floats, Integers
 
 @dataclass(frozen=True)
 class KaplanMeier:
-    """The arrays have an entry for each group of the timeline."""
-
     timeline: Timeline
     censoring_first: bool
-    at_risk: Floats  # of being censored
-    before: Floats  # G(t-)
-    after: Floats  # G(t)
+    survival: Floats  # G(t) at each group of the timeline, and then a 1
+
+    def step_at(self, groups: Integers, side: Side) -> Integers:
+        """The group whose G(t) is wanted; -1, where G is 1, for G(t-) at a stratum's start."""
+        if side == "right":
+            return groups
+        opens_stratum = np.zeros(len(self.survival), np.bool_)
+        opens_stratum[self.timeline.stratum_bounds] = True
+        return np.where(opens_stratum[groups], -1, groups - 1)
 
     def at(self, groups: Integers, side: Side) -> Floats:
-        return (self.before if side == "left" else self.after).take(groups)
+        return self.survival[self.step_at(groups, side)]
 
-    def influence(self, exposure: Floats) -> Floats:
-        """The derivative of -sum_u exposure_u log(1 - h_u) in each subject's weight, by position.
+    def add_influence(self, exposure: Floats, influence: Floats) -> None:
+        """Add the derivative of -sum_u exposure_u log(1 - h_u) in each subject's weight.
 
         With h_u the hazard of censoring at time u and r_u the weight at risk of it, that is
         sum_u exposure_u dM_i(u) / (r_u (1 - h_u)), where dM_i(u) is 1 if i is censored at u,
         less h_u if i is at risk at u.
         """
         timeline = self.timeline
-        censored = timeline.mass[CENSORED]
-        remaining = self.at_risk - censored
-        # Where nobody remains G is 0, and so is either floored or unused: no exposure.
-        jump = np.divide(exposure, remaining, out=np.zeros(len(exposure)), where=remaining > 0)
-        expected = np.divide(
-            jump * censored, self.at_risk, out=np.zeros(len(jump)), where=jump != 0
+        _add_influence(
+            *_risk_sets(timeline, self.censoring_first),
+            self.censoring_first,
+            timeline.bounds,
+            timeline.order,
+            exposure,
+            influence,
         )
-        so_far = timeline.running_sum(expected)
-        by_kind = np.empty((len(jump), 3))
-        by_kind[:, CASE] = -so_far if self.censoring_first else expected - so_far
-        by_kind[:, COMPETING] = by_kind[:, CASE]
-        by_kind[:, CENSORED] = jump - so_far
-        return by_kind.ravel().repeat(np.diff(timeline.bounds.ravel()[:-2]))
 
 
 def fit_kaplan_meier(timeline: Timeline, censoring_first: bool) -> KaplanMeier:
-    mass = timeline.mass
-    remaining = timeline.later + mass[CASE] + mass[COMPETING] if censoring_first else timeline.later
-    at_risk = remaining + mass[CENSORED]
-    before, after = np.empty((2, len(at_risk)))
-    _multiply(remaining, at_risk, timeline.stratum_bounds, before, after)
-    return KaplanMeier(timeline, censoring_first, at_risk, before, after)
+    survival = np.ones(len(timeline.time) + 1)
+    _multiply(*_risk_sets(timeline, censoring_first), survival)
+    return KaplanMeier(timeline, censoring_first, survival)
+
+
+def _risk_sets(timeline: Timeline, censoring_first: bool) -> tuple[Floats, Floats, Integers]:
+    """By group, the weight that is censored, and that which is at risk of it but is spared."""
+    spared = timeline.later
+    if censoring_first:
+        spared = spared + timeline.mass[CASE]
+        spared += timeline.mass[COMPETING]
+    return timeline.mass[CENSORED], spared, timeline.stratum_bounds
 
 
 @kernel
-def _multiply(
-    remaining: Floats, at_risk: Floats, stratum_bounds: Integers, before: Floats, after: Floats
+def _multiply(censored: Floats, spared: Floats, stratum_bounds: Integers, survival: Floats) -> None:
+    for stratum in range(len(stratum_bounds) - 1):
+        product = 1.0
+        for group in range(stratum_bounds[stratum], stratum_bounds[stratum + 1]):
+            at_risk = spared[group] + censored[group]
+            product *= spared[group] / at_risk if at_risk > 0 else 1.0
+            survival[group] = product
+
+
+@kernel
+def _add_influence(
+    censored: Floats,
+    spared: Floats,
+    stratum_bounds: Integers,
+    censoring_first: bool,
+    bounds: Integers,
+    order: Integers,
+    exposure: Floats,
+    influence: Floats,
 ) -> None:
     for stratum in range(len(stratum_bounds) - 1):
-        survival = 1.0
+        expected = 0.0
         for group in range(stratum_bounds[stratum], stratum_bounds[stratum + 1]):
-            before[group] = survival
-            survival *= remaining[group] / at_risk[group] if at_risk[group] > 0 else 1.0
-            after[group] = survival
+            jump, earlier = 0.0, expected
+            if spared[group] > 0:  # or else G is 0, and so either floored or unused
+                jump = exposure[group] / spared[group]
+                expected += jump * censored[group] / (spared[group] + censored[group])
+            of_event = -expected if censoring_first else -earlier
+            for position in range(bounds[group, 0], bounds[group + 1, 0]):
+                is_censored = position >= bounds[group, CENSORED]
+                influence[order[position]] += jump - expected if is_censored else of_event

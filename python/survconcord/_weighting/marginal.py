@@ -61,7 +61,9 @@ class _Training:
         # Complex numbers sort by real part, then imaginary: by stratum, then time.
         keys = training.stratum_of(np.arange(len(training.time))) + 1j * training.time
         passed = keys.searchsorted(stratum + 1j * self.timeline.time[groups], side=side)
-        return np.where(passed > training.stratum_bounds[stratum], self.fitted.after[passed - 1], 1)
+        return np.where(
+            passed > training.stratum_bounds[stratum], self.fitted.survival[passed - 1], 1
+        )
 
     def warn_of_late_events(self, groups: Integers) -> None:
         training = self.fitted.timeline

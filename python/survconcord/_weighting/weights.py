@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._conventions import Convention, Side
-from .._counting.count import ControlSurvival
+from .._counting.timed import ControlSurvival
 from .._counting.timeline import CASE, COMPETING, Timeline
-from .._counting.visits import read_values
+from .._counting.values import read_values
 from .._errors import CensoringError
 from .._inputs.censoring import Censoring
 from .._inputs.curves import Curves
@@ -22,8 +22,7 @@ from .._inputs.vectors import Flags, Floats, Integers
 from .kaplan_meier import KaplanMeier
 from .marginal import marginal_survival
 
-# Stands in for a floor of 0, so that no weight is infinite. Any use of it is an error, raised by
-# `refuse_zero`, and its inverse square still fits in a float.
+# Stands in for a floor of 0. Reaching it is an error, raised by `refuse_zero`.
 _ZERO = 1e-100
 
 
@@ -39,7 +38,10 @@ class PairWeights:
     fitted: KaplanMeier | None  # set if the standard error is to allow for estimating G
 
     def inverse(self, survival: Floats) -> Floats:
-        return 1 / np.maximum(survival, self.floor)
+        # With no floor, a G of 0 is unused or refused. A huge stand-in would swamp other sums.
+        return 1 / np.where(
+            survival < self.floor, 1 if self.floor == _ZERO else self.floor, survival
+        )
 
 
 def pair_weights(

@@ -1,0 +1,179 @@
+"""Far controls on a dense grid, where a column has only a case or two.
+
+There is then nothing to search. Each value meets its column's edges in a vectorised comparison,
+along whichever axis is contiguous, and the pass runs at nearly the speed of memory.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._inputs.vectors import Floats, Integers
+from .blocks import Block, as_block, check
+from .compiler import summing_kernel, unsigned
+from .segments import Segments
+from .slots import Slots
+
+
+class Edges(NamedTuple):
+    """An entry for each edge, leaving out the +inf that ends each segment."""
+
+    value: Floats
+    column: Integers
+    credit_on: Floats  # what a control gains by reaching the edge; empty with no standard error
+    credit_above: Floats
+
+
+@dataclass(frozen=True)
+class DenseControls:
+    """Visits the curves beside each row's position and weight."""
+
+    edges: Edges
+    number: Integers  # of each edge in `Slots`
+    bounds: Integers  # the first edge of each segment, and the number of edges
+    segments: Segments
+    far_weight: Floats  # of each segment's far controls
+    cases_before: Floats  # the weight of the cases in earlier segments
+    rising: bool
+    block_rows: int
+    exact: bool
+
+    @property
+    def n_outputs(self) -> int:
+        return 2 if len(self.edges.credit_on) else 0
+
+    @property
+    def n_totals(self) -> int:
+        return 2 * len(self.number)
+
+    def __call__(self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats) -> None:
+        curves, position, weight = rows[0], rows[1], np.array(rows[2])
+        block = as_block(curves)
+        check(block, self.rising)
+        # Each row is a far control in the segments [joins, leaves).
+        leaves = self.segments.far_start.searchsorted(position, side="right")
+        joins = np.minimum(self.segments.far_stop.searchsorted(position, side="right"), leaves)
+        first, stop = self.bounds[joins], self.bounds[leaves]
+        on, above = totals.reshape(2, -1)
+        earned = np.zeros(block.n_rows)
+        shared = (block, self.edges, float(not self.rising), first, stop, weight, on, above, earned)
+        # Going down the columns reads every row for every edge, which many strata would waste.
+        if block.row_step == 1 and (stop - first).mean() > len(on) / 10:
+            _down_columns(*shared)
+        else:
+            _along_rows(*shared, np.empty(len(on)))
+        if self.n_outputs:
+            outputs[:] = earned, self.cases_before[leaves] - self.cases_before[joins]
+
+    def from_slot(self, totals: Floats, slots: Slots) -> Floats:
+        """For each slot, the weight of its segment's far controls in that slot or a higher one."""
+        on, above = totals.reshape(2, -1)
+        weights = np.zeros(2 * len(slots.edges))
+        weights[2 * slots.edge_bounds[:-1]] = self.far_weight
+        weights[2 * self.number + 1] = on + above
+        weights[2 * self.number + 2] = above
+        return weights
+
+
+def dense_edges(slots: Slots, column: Integers, credit: Floats) -> tuple[Edges, Integers, Integers]:
+    """Return ``edges``, ``number`` and ``bounds``. ``column`` is by segment, ``credit`` by slot."""
+    bounds = slots.edge_bounds - np.arange(len(slots.edge_bounds))
+    segment = np.arange(len(column)).repeat(bounds[1:] - bounds[:-1])
+    number = np.arange(len(segment)) + segment
+    on = above = credit
+    if len(credit):
+        on, above = (credit[2 * number + step] - credit[2 * number] for step in (1, 2))
+    return Edges(slots.edges[number], column[segment], on, above), number, bounds
+
+
+@summing_kernel
+def _along_rows(
+    block: Block,
+    edges: Edges,
+    origin: float,
+    first: Integers,
+    stop: Integers,
+    weight: Floats,
+    on: Floats,
+    above: Floats,
+    earned: Floats,
+    values: Floats,
+) -> None:
+    column, sign, n = edges.column, 2 * origin - 1, len(on)
+    # With one event at each grid time, a row is already laid out as the edges are.
+    in_place = block.column_step == 1 and column[0] >= 0
+    for e in range(1, n):
+        in_place &= column[e] == column[e - 1] + 1
+    for row in range(block.n_rows):
+        lo, hi, start = unsigned(first[row]), unsigned(stop[row]), row * block.row_step
+        if in_place:
+            own = block.values[start + column[0] :]
+            earned[row] = _compare_row(own, sign, lo, hi, edges, weight[row], on, above)
+            continue
+        for e in range(lo, hi):
+            at = unsigned(start + max(column[e], 0) * block.column_step)
+            values[e] = block.values[at] if column[e] >= 0 else origin
+        earned[row] = _compare_row(values, sign, lo, hi, edges, weight[row], on, above)
+
+
+@summing_kernel
+def _compare_row(
+    values: Floats,
+    sign: float,
+    lo: int,
+    hi: int,
+    edges: Edges,
+    weight: float,
+    on: Floats,
+    above: Floats,
+) -> float:
+    """Add one control to ``on`` and ``above``; return the credit that it earns."""
+    edge, _, credit_on, credit_above = edges
+    ties, earned = 0, 0.0
+    for e in range(lo, hi):
+        above[e] += weight if sign * values[e] > edge[e] else 0.0
+        ties += sign * values[e] == edge[e]
+    if ties:
+        for e in range(lo, hi):
+            on[e] += weight if sign * values[e] == edge[e] else 0.0
+    if len(credit_on):
+        for e in range(lo, hi):
+            earned += credit_above[e] * (sign * values[e] > edge[e])
+            earned += credit_on[e] * (sign * values[e] == edge[e])
+    return earned
+
+
+@summing_kernel
+def _down_columns(
+    block: Block,
+    edges: Edges,
+    origin: float,
+    first: Integers,
+    stop: Integers,
+    weight: Floats,
+    on: Floats,
+    above: Floats,
+    earned: Floats,
+) -> None:
+    with_credit = len(edges.credit_on) > 0
+    for e in range(len(on)):
+        edge, in_grid = edges.value[e], edges.column[e] >= 0
+        scale, shift = (2 * origin - 1, 0.0) if in_grid else (0.0, origin)
+        start = unsigned(max(edges.column[e], 0) * block.column_step)
+        for_on, for_above = (
+            (edges.credit_on[e], edges.credit_above[e]) if with_credit else (0.0, 0.0)
+        )
+        sum_on = sum_above = 0.0
+        for row in range(unsigned(block.n_rows)):
+            value, own = scale * block.values[start + row] + shift, weight[row]
+            is_control = (first[row] <= e) & (e < stop[row])
+            is_on, is_above = is_control & (value == edge), is_control & (value > edge)
+            sum_on += own if is_on else 0.0
+            sum_above += own if is_above else 0.0
+            if with_credit:
+                earned[row] += for_above if is_above else for_on if is_on else 0.0
+        on[e] += sum_on
+        above[e] += sum_above

@@ -1,0 +1,53 @@
+"""Two machine instructions that Numba has no spelling for, in portable LLVM.
+
+After a change here, delete the cached kernels (``__pycache__``): Numba will not notice it.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to fetch ``array[index]`` into the cache. No index is an error."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, signature.args[0], *arguments)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        for_reading, into_level_2, as_data = map(cgutils.int32_t, (0, 2, 1))
+        pointer = builder.bitcast(address, cgutils.voidptr_t)
+        builder.call(function, [pointer, for_reading, into_level_2, as_data])
+
+    return types.void(array, types.int64), generate
+
+
+def _add_to_younger(_: Any, tree: Any, node: Any, child: Any, weight: Any) -> Any:
+    """``tree[node + child + 1 : node + 8] += weight``. Numba would leave so short a loop scalar."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, start, after, amount = arguments
+        doubles, integers = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(64), 8)
+
+        def spread(value: Any, kind: Any) -> Any:
+            first = builder.insert_element(kind(None), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 8)(None))
+
+        address = _address(context, builder, signature.args[0], array, start)
+        address = builder.bitcast(address, doubles.as_pointer())
+        younger = builder.icmp_signed(">", integers(list(range(8))), spread(after, integers))
+        added = builder.select(younger, spread(amount, doubles), doubles(None))
+        builder.store(builder.fadd(builder.load(address, align=8), added), address, align=8)
+
+    return types.void(tree, types.int64, types.int64, types.float64), generate
+
+
+prefetch: Any = intrinsic(_prefetch)
+add_to_younger: Any = intrinsic(_add_to_younger)

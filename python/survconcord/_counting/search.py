@@ -1,0 +1,291 @@
+"""The kernels that read curves: each subject's own value, and the pairs with far controls.
+
+They share a file because a case and a control must turn equal curves into the very same number.
+
+For each segment, the far controls in a block of rows are gathered, and each finds its slot among
+the segment's edges. A histogram of the slots is all that the cases need, and a table of the credit
+earned in each slot is all that the controls need. That is O(n K) on a grid of K points.
+
+Here slot 2e is stored at e, and slot 2e + 1 (a tie) at e + the number of edges. Where ties are
+rare, the second half of each table then stays out of the cache.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._inputs.reading import LINE, STEP, Reading
+from .._inputs.vectors import Floats, Integers
+from .blocks import Block
+from .compiler import kernel, summing_kernel, unsigned
+from .instructions import prefetch
+from .sorting import Positions
+
+FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
+BUCKETS_PER_EDGE = 4  # at most; rounding to a power of two leaves at least half as many
+
+
+class SearchTables(NamedTuple):
+    """All that a block of rows needs to know of the cases. Entries are by segment unless noted."""
+
+    start: Integers  # the positions of the far controls
+    stop: Integers
+    edges: Floats
+    edge_bounds: Integers
+    credit: Floats  # by slot: the weight of the cases beaten, with credit for ties; or empty
+    case_weight: Floats
+    bucket_keys: Integers  # [segment]: the lowest key, the highest, and the shift to a bucket
+    buckets: Positions  # the first edge in or after each bucket
+    censoring_column: Integers  # empty unless each control has a G of its own
+    floor: float
+
+
+@kernel
+def read_own(block: Block, segment: Integers, reading: Reading, origin: float, out: Floats) -> None:
+    """Each row's value under its segment's reading. ``origin`` is the curves' value at time 0."""
+    for row in range(block.n_rows):
+        s = segment[row]
+        if s >= 0:
+            left = right = origin
+            if reading.left[s] >= 0:
+                left = block.values[row * block.row_step + reading.left[s] * block.column_step]
+            if reading.right[s] >= 0:
+                right = block.values[row * block.row_step + reading.right[s] * block.column_step]
+            out[row] = _combine(reading.rule, left, right, reading.fraction[s])
+
+
+@kernel
+def _combine(rule: int, left: float, right: float, fraction: float) -> float:
+    if rule == STEP:
+        return left
+    if rule == LINE:
+        return left + fraction * (right - left)
+    return min(max(right / left, 0.0), 1.0) if left > 0 else 0.0  # S = 0 is an endless hazard
+
+
+@kernel
+def count_block(
+    block: Block,
+    censoring: Block,
+    rows: Positions,
+    positions: Floats,
+    reading: Reading,
+    origin: float,
+    tables: SearchTables,
+    work: Floats,
+    found: Positions,
+    totals: Floats,
+) -> None:
+    """Count one block, whose ``rows`` come in the order of their ``positions``.
+
+    ``work`` has a column for each of them. Its row 0 brings their case weights, rows 1 and 2
+    return the credit that they earn and the weight of the cases that they meet, and the rest is
+    scratch. ``totals`` is the histogram by slot, then a count by segment of floored controls.
+    """
+    case_weights, earned, met = work[0], work[1], work[2]
+    left, right, mixed, inverse, weighted, gain = (
+        work[3],
+        work[4],
+        work[5],
+        work[6],
+        work[7],
+        work[8],
+    )
+    per_subject = len(tables.censoring_column) > 0
+    values = left if reading.rule == STEP else mixed
+    weights, credited = (weighted, gain) if per_subject else (case_weights, earned)
+    sign = 2 * origin - 1  # a lower value is always the worse outlook
+    first = last = 0
+    held, cases_so_far = (-1, -1, -1), 0.0
+    for s in range(len(tables.start) + 1):
+        # Controls join at `last` and leave at `first`; they meet the cases counted in between.
+        ended = s == len(tables.start)
+        while last < len(rows) and (ended or positions[last] < tables.stop[s]):
+            met[last] -= cases_so_far
+            last += 1
+        while first < last and (ended or positions[first] < tables.start[s]):
+            met[first] += cases_so_far
+            first += 1
+        if first == last:
+            continue
+        lo, hi = unsigned(first), unsigned(last)
+        if held != (reading.left[s], reading.right[s], last):
+            held = (reading.left[s], reading.right[s], last)
+            _gather(block, rows, lo, hi, reading.left[s], origin, sign, left)
+            if reading.rule != STEP:
+                _gather(block, rows, lo, hi, reading.right[s], origin, sign, right)
+        if reading.rule != STEP:
+            rule, fraction = reading.rule, reading.fraction[s]
+            for i in range(lo, hi):
+                mixed[i] = _combine(rule, left[i], right[i], fraction)
+        if per_subject:
+            _gather(censoring, rows, lo, hi, tables.censoring_column[s], 1.0, 1.0, inverse)
+            floored = 0
+            for i in range(lo, hi):
+                floored += (inverse[i] < tables.floor) & (case_weights[i] > 0)
+                inverse[i] = 1 / max(inverse[i], tables.floor)
+                weighted[i], gain[i] = case_weights[i] * inverse[i], 0.0
+            totals[2 * len(tables.edges) + s] += floored
+
+        n_edges = tables.edge_bounds[s + 1] - 1 - tables.edge_bounds[s]
+        if n_edges <= FEW_EDGES:
+            _tally_by_comparing(values, weights, lo, hi, tables, s, totals, credited)
+        else:
+            if 16 * (last - first) > n_edges:
+                _warm(tables, s, totals)
+            _search(values, lo, hi, 1 - origin, tables, s, found)
+            _tally_found(found, weights, lo, hi, tables.credit, totals, credited)
+
+        if per_subject:
+            case_weight = tables.case_weight[s]
+            for i in range(lo, hi):
+                earned[i] += gain[i] * inverse[i]
+                met[i] += case_weight * inverse[i]
+        else:
+            cases_so_far += tables.case_weight[s]
+
+
+@kernel
+def _gather(
+    block: Block,
+    rows: Positions,
+    lo: int,
+    hi: int,
+    column: int,
+    origin: float,
+    sign: float,
+    out: Floats,
+) -> None:
+    if column < 0:
+        for i in range(lo, hi):
+            out[i] = origin
+        return
+    values, offset, step = block.values, unsigned(column * block.column_step), block.row_step
+    for i in range(lo, hi):
+        out[i] = sign * values[offset + unsigned(rows[i] * step)]
+
+
+@summing_kernel
+def _tally_by_comparing(
+    values: Floats,
+    weights: Floats,
+    lo: int,
+    hi: int,
+    tables: SearchTables,
+    s: int,
+    totals: Floats,
+    earned: Floats,
+) -> None:
+    credit, first, tie = tables.credit, tables.edge_bounds[s], len(tables.edges)
+    for e in range(first, tables.edge_bounds[s + 1] - 1):
+        edge = tables.edges[e]
+        total = on = above = 0.0
+        for i in range(lo, hi):
+            weight = weights[i]
+            total += weight
+            on += weight if values[i] == edge else 0.0
+            above += weight if values[i] > edge else 0.0
+        # Move the controls that reach this edge out of the slot below it.
+        totals[e] += (total if e == first else 0.0) - on - above
+        totals[e + tie] += on
+        totals[e + 1] += above
+        if len(credit):
+            for_on, for_above = credit[e + tie] - credit[e], credit[e + 1] - credit[e]
+            for i in range(lo, hi):
+                earned[i] += for_above if values[i] > edge else for_on if values[i] == edge else 0.0
+
+
+@kernel
+def _tally_found(
+    found: Positions,
+    weights: Floats,
+    lo: int,
+    hi: int,
+    credit: Floats,
+    totals: Floats,
+    earned: Floats,
+) -> None:
+    for i in range(lo, hi):
+        totals[found[i]] += weights[i]
+        if len(credit):
+            earned[i] += credit[found[i]]
+
+
+@kernel
+def _warm(tables: SearchTables, s: int, totals: Floats) -> None:
+    """Fetch a segment's tables in order, which is far faster than letting the searches miss."""
+    first, keys = tables.edge_bounds[s], tables.bucket_keys
+    for e in range(first, tables.edge_bounds[s + 1], 8):  # a cache line at a time
+        prefetch(tables.edges, e)
+        prefetch(totals, e)
+        if len(tables.credit):
+            prefetch(tables.credit, e)
+    for bucket in range(0, (keys[s, 1] - keys[s, 0]) >> keys[s, 2], 16):
+        prefetch(tables.buckets, BUCKETS_PER_EDGE * first + bucket)
+
+
+@kernel
+def _search(
+    values: Floats, lo: int, hi: int, offset: float, tables: SearchTables, s: int, found: Positions
+) -> None:
+    """Find slots in short loops whose steps do not wait on each other, or on a branch."""
+    edges, buckets, keys = tables.edges, tables.buckets, tables.bucket_keys
+    lowest, highest, shift = keys[s, 0], keys[s, 1], keys[s, 2]
+    base = BUCKETS_PER_EDGE * tables.edge_bounds[s]
+    for i in range(lo, hi):
+        found[i] = base + _bucket(_key(values[i] + offset), lowest, highest, shift)
+    for i in range(lo, hi):
+        found[i] = buckets[found[i]]
+    for i in range(lo, hi):
+        edge = unsigned(found[i])
+        edge += unsigned(edges[edge] < values[i])
+        found[i] = edge + unsigned(edges[edge] < values[i])
+    for i in range(lo, hi):
+        value, edge = values[i], unsigned(found[i])
+        if edges[edge] < value:  # a crowded bucket
+            bucket = base + _bucket(_key(value + offset), lowest, highest, shift)
+            beyond = unsigned(buckets[bucket + 1])
+            while edge < beyond:
+                middle = (edge + beyond) >> unsigned(1)
+                if edges[middle] < value:
+                    edge = middle + unsigned(1)
+                else:
+                    beyond = middle
+        found[i] = edge + unsigned(len(edges) * (edges[edge] == value))
+
+
+@kernel
+def index_edges(
+    edges: Floats, edge_bounds: Integers, offset: float, keys: Integers, buckets: Positions
+) -> None:
+    """Fill ``bucket_keys`` and ``buckets`` for the segments that are searched."""
+    for s in range(len(edge_bounds) - 1):
+        first, stop = edge_bounds[s], edge_bounds[s + 1] - 1
+        if stop - first <= FEW_EDGES:
+            continue
+        outliers = 1 + (stop - first) // 512  # a value of 0 or 1 would stretch all the buckets
+        lowest = _key(edges[first + outliers] + offset)
+        highest = _key(edges[stop - 1 - outliers] + offset)
+        shift = 0
+        while (highest - lowest) >> shift >= BUCKETS_PER_EDGE * (stop - first):
+            shift += 1
+        keys[s, 0], keys[s, 1], keys[s, 2] = lowest, highest, shift
+        base, end = BUCKETS_PER_EDGE * first, BUCKETS_PER_EDGE * (stop + 1)
+        for edge in range(first, stop):
+            bucket = _bucket(_key(edges[edge] + offset), lowest, highest, shift)
+            buckets[unsigned(base + bucket + 1)] += 1
+        buckets[base] = first
+        for bucket in range(base + 1, end):
+            buckets[unsigned(bucket)] += buckets[unsigned(bucket - 1)]
+
+
+@kernel
+def _key(probability: float) -> int:
+    """Roughly the logit, from the bits of a float: it spreads out values that crowd 0 or 1."""
+    p = min(abs(max(probability, 0.0)), 1.0)
+    return np.float64(p).view(np.int64) - np.float64(1 - p).view(np.int64)  # type: ignore[return-value]
+
+
+@kernel
+def _bucket(key: int, lowest: int, highest: int, shift: int) -> int:
+    return (min(max(key, lowest), highest) - lowest) >> shift

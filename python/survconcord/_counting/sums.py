@@ -1,0 +1,22 @@
+"""Two sums that NumPy lacks or, for 32-bit indices, does slowly and with a copy."""
+
+from .._inputs.vectors import Floats, Integers
+from .compiler import kernel, unsigned
+
+
+@kernel
+def accumulate(values: Floats, bounds: Integers, backwards: bool) -> None:
+    """A cumulative sum in place, which starts afresh between each two ``bounds``."""
+    for part in range(len(bounds) - 1):
+        total = 0.0
+        for step in range(bounds[part + 1] - bounds[part]):
+            i = unsigned(bounds[part + 1] - 1 - step if backwards else bounds[part] + step)
+            total += values[i]
+            values[i] = total
+
+
+@kernel
+def add_at(totals: Floats, where: Integers, values: Floats) -> None:
+    """``numpy.add.at``."""
+    for i in range(len(where)):
+        totals[unsigned(where[i])] += values[i]
