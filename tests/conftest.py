@@ -1,10 +1,11 @@
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 # Seeded, so that a failure repeats. No deadline, since the first example compiles the kernels.
 settings.register_profile(
     "quick",
     max_examples=300,
     derandomize=True,
+    phases=[Phase.generate],  # cases come from a seed, so shrinking takes long and gains little
     deadline=None,
     suppress_health_check=[HealthCheck.too_slow],
 )

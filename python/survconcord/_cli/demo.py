@@ -15,7 +15,7 @@ _YEARS = 5
 _EARLY, _LATE = 0.5, 4.5
 
 _STORY = """\
-{n:,} simulated patients, followed for up to {years} years; {lost:.0%} are lost to follow-up.
+{n:,} simulated patients, followed for up to {years} years; {lost:.0%} drop out on the way.
 Half have surgery, which is risky at first and safer later, so survival curves
 cross. Every index scores the same predictions: the true curves.
 """

@@ -1,0 +1,112 @@
+"""Ties, case by case."""
+
+import dataclasses
+from fractions import Fraction
+
+import pytest
+
+import survconcord as sc
+
+SEPARATING = [1, 2, 2, 2, 3, 4], [1, 1, 1, 0, 1, 0], [5, 4, 2, 3, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("convention", "unweighted", "weighted"),
+    [
+        ("strict", "19/20", "77/82"),
+        ("paper", "9/10", "36/41"),
+        ("survival", "7/8", "89/106"),
+        ("survivaleval", "7/8", "89/106"),
+        ("pec", "7/8", "109/130"),
+        ("sksurv", "7/8", "139/166"),
+        ("pycox", "5/6", None),
+        ("pycox_adjusted", "25/32", None),
+    ],
+)
+def test_the_example_that_separates_the_presets(convention, unweighted, weighted):
+    result = sc.harrell(*SEPARATING, convention=convention)
+    assert result.estimate == pytest.approx(float(Fraction(unweighted)), abs=1e-15)
+    assert result.settings.convention.name == convention
+    if weighted is None:
+        with pytest.raises(sc.InputError, match="defines no censoring weights"):
+            sc.uno(*SEPARATING, convention=convention)
+    else:
+        estimate = sc.uno(*SEPARATING, convention=convention).estimate
+        assert estimate == pytest.approx(float(Fraction(weighted)), abs=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("convention", "unweighted", "weighted"),
+    [
+        ("strict", 1, 1),
+        ("paper", 1, 1),
+        ("survival", 2 / 3, 2 / 3),
+        ("survivaleval", 2 / 3, 2 / 3),
+        ("pec", 2 / 3, sc.CensoringError),
+        ("sksurv", 2 / 3, sc.CensoringError),
+        ("pycox", 2 / 3, sc.InputError),
+        ("pycox_adjusted", 2 / 4, sc.InputError),
+    ],
+)
+def test_an_event_and_a_censoring_share_the_last_time(convention, unweighted, weighted):
+    data = [1, 2, 2], [1, 1, 0], [3, 1, 2]
+    assert sc.harrell(*data, convention=convention).estimate == pytest.approx(unweighted)
+    if isinstance(weighted, type):
+        with pytest.raises(weighted):
+            sc.uno(*data, convention=convention)
+    else:
+        assert sc.uno(*data, convention=convention).estimate == pytest.approx(weighted)
+
+
+def test_defaults():
+    surv = [[1 - risk / 10] for risk in SEPARATING[2]]
+    on_scores = [index(*SEPARATING) for index in (sc.harrell, sc.uno)]
+    on_curves = [
+        index(*SEPARATING[:2], surv, [4], interpolation="next")
+        for index in (sc.antolini, sc.td_uno)
+    ]
+    assert {result.settings.convention.name for result in on_scores} == {"survival"}
+    assert {result.settings.convention.name for result in on_curves} == {"strict"}
+    assert (on_scores[1].settings.eps, on_curves[1].settings.eps) == (0, 0.02)
+
+
+@pytest.mark.parametrize(("gap", "tied"), [(1e-8, 1), (1.0000001e-8, 0)])
+def test_the_tolerance_is_inclusive(gap, tied):
+    assert sc.harrell([1, 2], [1, 0], [gap, 0], convention="sksurv").tied == tied
+
+
+def test_a_custom_convention():
+    custom = dataclasses.replace(sc.CONVENTIONS["strict"], tie_credit=1)
+    result = sc.harrell(*SEPARATING, convention=custom)
+    assert (result.estimate, custom.name) == (1, "custom")
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [
+        {"tie_credit": 2},
+        {"eps": "small"},
+        {"include_tmax": "yes"},
+        {"weight_sides": "left"},
+        {"same_time_pairs": True},
+    ],
+)
+def test_an_invalid_convention_is_refused(choice):
+    with pytest.raises(sc.InputError, match=next(iter(choice))):
+        sc.Convention(**choice)
+
+
+def test_discretize():
+    period, event = sc.discretize([0, 4.9, 5, 9.9, 10, 99], [1, 0, 1, 1, 1, 1], [0, 5, 10])
+    assert period.tolist() == [1, 1, 2, 2, 3, 3]
+    assert event.tolist() == [True, False, True, True, False, False]
+    assert sc.discretize([7], [1], [0, 5, 10, float("inf")])[0].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("cuts", "message"),
+    [([1, 5], "precede the first cut"), ([0, 5, 5], "rise strictly"), ([0], "two periods")],
+)
+def test_discretize_refuses_bad_cuts(cuts, message):
+    with pytest.raises(sc.InputError, match=message):
+        sc.discretize([0.5, 2], [1, 1], cuts)

@@ -1,0 +1,123 @@
+"""Start-up, threads, forks, signals and limits, mostly in processes of their own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import survconcord as sc
+from support.cohorts import weibull_cohort
+from support.environment import ROOT
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's fork and limits")
+
+
+def python(code, *arguments, **environment):
+    preamble = "import sys, numpy as np, survconcord as sc\n"
+    done = subprocess.run(
+        [sys.executable, "-c", preamble + code, *map(str, arguments)],
+        env=os.environ | {"PYTHONPATH": str(ROOT / "tests")} | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_only_what_is_needed_loads():
+    python("""
+assert "numba" not in sys.modules
+sc.harrell([1, 2], [1, 0], [2, 1])
+loaded = {"pandas", "torch", "matplotlib", "sklearn", "survconcord.models", "survconcord._studies"}
+assert not loaded & set(sys.modules), loaded & set(sys.modules)
+from survconcord._counting import dense, search
+assert not search.count_block.signatures and not dense._along_rows.signatures
+""")
+
+
+def test_calls_from_several_threads():
+    cohorts = [weibull_cohort(35_000, seed=seed) for seed in range(4)]
+
+    def score(cohort):
+        return sc.td_uno(*cohort.curves).to_dict()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(score, cohorts)) == list(map(score, cohorts))
+
+
+@linux_only
+def test_a_call_after_a_fork():
+    python("""
+import multiprocessing
+from support.cohorts import weibull_cohort
+cohort = weibull_cohort(40_000)
+def score(_):
+    return sc.td_uno(*cohort.curves).estimate
+sc.set_num_threads(2)
+before = score(0)
+with multiprocessing.get_context("fork").Pool(2) as pool:
+    assert pool.map(score, range(2)) == [before] * 2
+""")
+
+
+@linux_only
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_abandons_the_remaining_blocks(threads):
+    code = """
+import os, signal, threading
+from support.cohorts import weibull_cohort
+from survconcord._counting import far
+signal.signal(signal.SIGINT, signal.default_int_handler)
+count, blocks = far.count_block, []
+def interrupting(*arguments):
+    count(*arguments)
+    blocks.append(arguments[0].n_rows)
+    if len(blocks) == 3:
+        os.kill(os.getpid(), signal.SIGINT)
+far.count_block = interrupting
+sc.set_num_threads(int(sys.argv[1]))
+try:
+    sc.td_uno(*weibull_cohort(200_000).curves, interpolation="linear")
+except KeyboardInterrupt:
+    assert sum(blocks) < 100_000 and threading.active_count() == 1
+else:
+    raise SystemExit("not interrupted")
+"""
+    python(code, threads)
+
+
+def test_the_thread_cap_from_the_environment():
+    code = "from survconcord._counting.threads import thread_count\nassert thread_count() == 1"
+    python(code, NUMBA_NUM_THREADS="1")
+    with pytest.raises(sc.InputError, match="whole number"):
+        sc.set_num_threads(0)
+
+
+@linux_only
+def test_an_installation_with_nowhere_to_cache(tmp_path):
+    package = tmp_path / "survconcord"
+    shutil.copytree(Path(sc.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    # A file in a folder's place stops even root, whom permissions do not.
+    for folder in [package, *(path for path in package.rglob("*") if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    nowhere = str(package / "__pycache__")
+    code = "print(sc.__file__, sc.harrell([1, 2, 3], [1, 1, 0], [3, 2, 2]).concordant)"
+    done = python(
+        code, PYTHONPATH=str(tmp_path), HOME=nowhere, XDG_CACHE_HOME=nowhere, NUMBA_CACHE_DIR=""
+    )
+    assert done.stdout.split() == [str(package / "__init__.py"), "2"]
+
+
+def test_the_demo_shows_the_bias_and_its_cure():
+    demo = python("from survconcord._cli.main import main\nsys.exit(main(['demo']))")
+    lines = demo.stdout.splitlines()
+    assert len(lines) <= 24
+    assert max(map(len, lines)) <= 80
+    assert not demo.stderr
+    shift = {line[:26].strip(): float(line.split()[-1]) for line in lines if " to 0." in line}
+    assert abs(shift["Time-dependent Uno"]) < 0.01 < 0.05 < shift["Antolini"]
