@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -53,12 +54,13 @@ def test_a_score_equals_the_curves_that_keep_its_order(cohort):
 def test_the_shared_grid_goes_only_to_curves_without_one(cohort):
     models = {
         "bare": cohort.surv,
+        "list": [cohort.surv, cohort.times],
         "frame": pd.DataFrame(cohort.surv.T, index=cohort.times),
         "tuple": (np.c_[np.ones(200), cohort.surv], np.r_[0, cohort.times]),
     }
     report = sc.evaluate(cohort.time, cohort.event, models, cohort.times)
     assert report.table.groupby("index")["estimate"].nunique().tolist() == [1, 1]
-    assert len(report.differences) == 6
+    assert len(report.differences) == 12
 
 
 def test_two_risk_scores_in_a_tuple_are_not_curves_and_times():
@@ -108,6 +110,12 @@ def test_a_grid_that_no_model_needs_is_refused(cohort):
 def test_models_must_be_named(models):
     with pytest.raises(sc.InputError, match="`models` must be"):
         sc.evaluate([1, 2], [1, 1], models)
+
+
+@pytest.mark.parametrize("prediction", [None, "risk", SimpleNamespace(fit=print)])
+def test_a_model_in_place_of_its_predictions_is_refused(prediction):
+    with pytest.raises(sc.InputError, match="must hold predictions; 'm' is a"):
+        sc.evaluate([1, 2], [1, 1], {"m": prediction})
 
 
 def test_a_bad_level_is_refused_even_without_intervals(cohort):

@@ -172,5 +172,5 @@ def summarize(results: Mapping[tables.Key, ConcordanceResult], level: float) -> 
         pd.DataFrame(rows, columns=tables.ESTIMATE_COLUMNS),
         pd.DataFrame(differences, columns=tables.DIFFERENCE_COLUMNS),
         by_model,
-        level,
+        float(level),
     )

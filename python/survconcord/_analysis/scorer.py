@@ -109,7 +109,7 @@ def scorer(index: str = "td_uno", *, times: ArrayLike | None = None, **options: 
     if isinstance(censoring, np.ndarray) and censoring.dtype.names:
         options["censoring"] = _split_outcomes(censoring, "censoring")
     elif isinstance(censoring, CensoringCurves) or (
-        isinstance(censoring, tuple) and len(censoring) == 3
+        isinstance(censoring, tuple | list) and len(censoring) == 3
     ):
         raise InputError(
             "`censoring` cannot go by subject or stratum in a scorer, which is not told who is "

@@ -60,11 +60,7 @@ def plan(
     scorings = []
     for model, prediction in models.items():
         shared, own = dict(given), {}
-        if (
-            isinstance(prediction, tuple)
-            and len(prediction) == 2
-            and not np.isscalar(prediction[0])
-        ):
+        if _is_curves_and_times(prediction):
             prediction, own["times"] = prediction
         if "times" in shared and (own or has_own_grid(prediction, n_subjects)):
             del shared["times"]
@@ -114,6 +110,15 @@ def _blame(model: str) -> Iterator[None]:
         raise InputError(message, error.argument, error.position) from None
 
 
+def _is_curves_and_times(prediction: Any) -> bool:
+    """Two items may also be two subjects' scores or, in a list, two subjects' curves."""
+    if not (isinstance(prediction, tuple | list) and len(prediction) == 2):
+        return False
+    if isinstance(prediction, list):
+        return getattr(prediction[0], "ndim", None) == 2
+    return not np.isscalar(prediction[0])
+
+
 def _evaluated_once(function: Callable[[Floats], Any]) -> Callable[[Floats], Any]:
     """Every index and every resample asks a function of time for the same times."""
     values: dict[bytes, Any] = {}
@@ -148,9 +153,15 @@ def _check_models(models: Mapping[str, Any]) -> None:
             f"{{'cox': risk, 'forest': (surv, times)}}; got {got}.",
             "models",
         )
-    for name in models:
+    for name, prediction in models.items():
         if not isinstance(name, str):
             raise InputError(f"The names in `models` must be strings; got {name!r}.", "models")
+        if prediction is None or np.isscalar(prediction) or hasattr(prediction, "fit"):
+            raise InputError(
+                f"`models` must hold predictions; {name!r} is a {type(prediction).__name__}. Pass "
+                "what a fitted model returns, such as model.predict_survival_function(X).",
+                "models",
+            )
 
 
 def _no_effect(option: str, scorings: Sequence[Scoring]) -> InputError:
