@@ -49,7 +49,7 @@ print(seconds, result.estimate, result.standard_error)
 arguments <- c("-c", shQuote(in_python), shQuote(data_file), sprintf("%d", c(n, periods, repeats)))
 from_python <- scan(text = system2(python, arguments, stdout = TRUE), quiet = TRUE)
 
-score <- function() td_uno(y, surv, seq_len(periods))
+score <- function() survconcord::td_uno(y, surv, seq_len(periods))
 result <- score()
 seconds <- replicate(repeats, system.time(score(), gcFirst = FALSE)[["elapsed"]])
 

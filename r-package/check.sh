@@ -1,6 +1,6 @@
 #!/bin/sh
-# Builds the R package and runs R CMD check (tests, examples, vignette) outside the tree.
-# Fails on an error or a warning. RETICULATE_PYTHON names a Python that has the core.
+# Builds the R package, runs R CMD check (tests, examples, vignette) outside the tree, and lints.
+# Fails on an error, a warning or a lint. RETICULATE_PYTHON names a Python that has the core.
 set -eu
 
 package=$(cd "$(dirname "$0")" && pwd)
@@ -16,7 +16,11 @@ echo "options(repos = c(CRAN = 'file://$work/repository'))" >profile.R
 export R_PROFILE_USER="$work/profile.R"
 
 R CMD build "$package"
-# The build has just run the vignette.
-R CMD check --no-manual --no-vignettes survconcord_*.tar.gz || true
+R CMD check --no-manual survconcord_*.tar.gz
 grep -h '^\[ FAIL' survconcord.Rcheck/tests/testthat.Rout | tail -n 1
 grep -Eq '^Status: (OK|[0-9]+ NOTEs?)$' survconcord.Rcheck/00check.log
+
+# lintr knows the functions of other files only from an installed package: the check left one.
+R_LIBS="$work/survconcord.Rcheck${R_LIBS:+:$R_LIBS}" Rscript \
+  -e 'lints <- lintr::lint_package(commandArgs(TRUE))' \
+  -e 'print(lints); quit(status = length(lints) > 0)' "$package"

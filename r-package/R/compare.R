@@ -8,9 +8,8 @@
 #' The function keeps the name that it has in Python, which testthat also exports. The order in
 #' which the two packages are attached does not matter. Where testthat masks this function, its
 #' generic hands two results, given by position, on to it (except within testthat's own
-#' expectations, which still test for equality).
-#' Where this function masks testthat's, it hands everything but results back.
-#' `survconcord::compare()` settles a clash with any other package.
+#' expectations, which still test for equality). Where this function masks testthat's, it hands
+#' everything but results back. `survconcord::compare()` settles a clash with any other package.
 #'
 #' @param a,b Results of an index.
 #' @param ... Must be empty when results are compared.

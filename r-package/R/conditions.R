@@ -46,6 +46,13 @@ describe <- function(x) {
   if (is.null(x)) "NULL" else sprintf("a <%s> of length %d", class(x)[1], length(x))
 }
 
+check_numbers <- function(x, argument) {
+  if (!is.null(x) && !is.numeric(x) && !is.logical(x)) {
+    input_error(argument, "must be numeric; got ", describe(x), ".")
+  }
+  check_complete(x, argument)
+}
+
 check_complete <- function(x, argument) {
   if (!anyNA(x)) {
     return(invisible())

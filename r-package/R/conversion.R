@@ -72,10 +72,7 @@ py_array <- function(x, argument) {
   if (is.data.frame(x)) {
     x <- as.matrix(x)
   }
-  if (!is.numeric(x) && !is.logical(x)) {
-    input_error(argument, "must be numeric; got ", describe(x), ".")
-  }
-  check_complete(x, argument)
+  check_numbers(x, argument)
   shape <- if (is.null(dim(x))) length(x) else dim(x)
   if (!is.double(x) || !is.matrix(x)) {
     x <- as.double(x)

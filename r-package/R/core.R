@@ -25,9 +25,19 @@ import_core <- function() {
       Sys.setenv(RETICULATE_PYTHON_FALLBACK = before)
     })
   }
-  tryCatch(reticulate::import("survconcord"), error = function(error) {
-    core_error("could not be loaded", strsplit(conditionMessage(error), "\n")[[1]][1])
-  })
+  tryCatch(
+    withCallingHandlers(reticulate::import("survconcord"), warning = muffle_poetry),
+    error = function(error) {
+      core_error("could not be loaded", strsplit(conditionMessage(error), "\n")[[1]][1])
+    }
+  )
+}
+
+# reticulate 1.28 takes any pyproject.toml, such as the one in a clone, for a Poetry project.
+muffle_poetry <- function(warning) {
+  if (grepl("appears to use Poetry", conditionMessage(warning), fixed = TRUE)) {
+    invokeRestart("muffleWarning")
+  }
 }
 
 check_core <- function(core) {

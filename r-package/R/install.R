@@ -17,13 +17,18 @@
 #' }
 install_core <- function(source, python = NULL) {
   requirement <- pip_requirement(source)
-  if (!reticulate::virtualenv_exists(core_environment)) {
+  updating <- reticulate::virtualenv_exists(core_environment)
+  if (!updating) {
     do.call(reticulate::virtualenv_create, c(
       list(core_environment, packages = FALSE), python = python
     ))
   }
   target <- reticulate::virtualenv_python(core_environment)
-  if (system2(target, c("-m", "pip", "install", "--upgrade", shQuote(requirement))) != 0) {
+  pip_install <- function(...) {
+    system2(target, c("-m", "pip", "install", ..., shQuote(requirement))) == 0
+  }
+  # pip keeps what it has when a new commit bears the same version number.
+  if (!pip_install() || (updating && !pip_install("--force-reinstall", "--no-deps"))) {
     raise_error("core_error", paste0(
       "pip could not install ", source, " for ", target, "; its output above says why. To start ",
       "again from another Python, run reticulate::virtualenv_remove(\"", core_environment,
@@ -59,5 +64,6 @@ pip_requirement <- function(source) {
   if (!grepl("^(https?|ssh|git|file)://", url)) {
     input_error("source", "must be a path that exists or a git URL; got \"", source, "\".")
   }
-  paste0("survconcord[cox] @ git+", url)
+  # Older versions of pip refuse a URL without a host.
+  paste0("survconcord[cox] @ git+", sub("^file:///", "file://localhost/", url))
 }

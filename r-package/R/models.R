@@ -17,6 +17,9 @@ check_newdata <- function(newdata) {
       describe(newdata), "."
     )
   }
+  if (nrow(newdata) < 2) {
+    raise_error("no_comparable_pairs_error", "No comparable pairs: `newdata` has under two rows.")
+  }
 }
 
 check_newdata_is_used <- function(newdata, predictions) {
@@ -59,6 +62,7 @@ predicted_curves <- function(prediction, times, newdata, needed, argument = "sur
   }
   fit <- prediction
   check_predictors(fit, newdata)
+  check_numbers(times, "times")
   if (is_from_survival(fit, "coxph")) {
     on_grid(coxph_curves(fit, newdata, argument), times, start = 1)
   } else if (inherits(fit, "ranger")) {
@@ -76,6 +80,7 @@ predicted_incidence <- function(prediction, times, newdata, needed, cause) {
   }
   fit <- prediction
   check_predictors(fit, newdata)
+  check_numbers(times, "times")
   if (inherits(fit, "coxphms")) {
     curves <- survival::survfit(fit, newdata = newdata, se.fit = FALSE)
     on_grid(as_incidence(curves, NULL, cause), times, start = 0)
@@ -126,6 +131,12 @@ model_strata <- function(fit, frame) {
 }
 
 coxph_curves <- function(fit, newdata, argument) {
+  if (inherits(fit, "coxph.null")) {
+    input_error(
+      argument, "is a Cox model without covariates, for which survfit() gives no curve for each ",
+      "subject. Pass the curves as a matrix, with `times`."
+    )
+  }
   predicted <- survival::survfit(fit, newdata = newdata, se.fit = FALSE)
   curves <- survfit_curves(predicted, argument)
   # The curves move only at events; the last time shows how far the training data reach.

@@ -10,8 +10,9 @@
 #' * `index`, `estimate`, `standard_error` and `confidence_interval` (95%, on the logit scale).
 #'   The last two are `NULL` with `se = FALSE`.
 #' * `n_subjects`, `n_events`, and `n_floored`, the event times at which G was raised to `eps`.
-#' * `concordant`, `discordant`, `tied` and `comparable`: pairs, before the weights for censoring.
-#'   They are doubles, and so exact far beyond the range of R's integers.
+#' * `concordant`, `discordant`, `tied` and `comparable`: counts of pairs, as doubles, and so exact
+#'   far beyond the range of R's integers. They include case weights, and the weights for censoring
+#'   only where those differ among the pairs of one time: per-subject curves, or competing risks.
 #' * `by_time`: a data frame of the counts, G and the weight at each event time.
 #' * `influence`: the derivative of the estimate with respect to each subject's weight.
 #' * `settings`: the options that were used.
@@ -49,8 +50,9 @@ print.survconcord_result <- function(x, digits = 3, ...) {
   writeLines(c(
     headline(x, digits),
     sprintf(
-      "%s subjects, %s events, %s comparable pairs",
-      format_count(x$n_subjects), format_count(x$n_events), format_count(x$comparable)
+      "%s subjects, %s events, %s %scomparable pairs",
+      format_count(x$n_subjects), format_count(x$n_events), format_count(x$comparable),
+      if (settings$weighted || anyNA(x$by_time$g_case)) "weighted " else ""
     ),
     paste(names(shown), vapply(shown, format, ""), sep = " = ", collapse = ", "),
     if (isTRUE(x$n_floored > 0)) sprintf("G was raised to eps at %d event times", x$n_floored)
@@ -146,7 +148,7 @@ broom_names <- function(table) {
 }
 
 format_count <- function(x) {
-  formatC(x, format = "f", digits = if (x == round(x)) 0 else 1, big.mark = ",")
+  format(x, digits = 4, big.mark = ",", scientific = FALSE)
 }
 
 format_estimate <- function(value, x, digits) {

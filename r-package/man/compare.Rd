@@ -26,9 +26,8 @@ and \code{\link[=antolini]{antolini()}} with \code{\link[=harrell]{harrell()}}, 
 The function keeps the name that it has in Python, which testthat also exports. The order in
 which the two packages are attached does not matter. Where testthat masks this function, its
 generic hands two results, given by position, on to it (except within testthat's own
-expectations, which still test for equality).
-Where this function masks testthat's, it hands everything but results back.
-\code{survconcord::compare()} settles a clash with any other package.
+expectations, which still test for equality). Where this function masks testthat's, it hands
+everything but results back. \code{survconcord::compare()} settles a clash with any other package.
 }
 
 \examples{

@@ -54,8 +54,9 @@ The elements are:
 \item \code{index}, \code{estimate}, \code{standard_error} and \code{confidence_interval} (95\%, on the logit scale).
 The last two are \code{NULL} with \code{se = FALSE}.
 \item \code{n_subjects}, \code{n_events}, and \code{n_floored}, the event times at which G was raised to \code{eps}.
-\item \code{concordant}, \code{discordant}, \code{tied} and \code{comparable}: pairs, before the weights for censoring.
-They are doubles, and so exact far beyond the range of R's integers.
+\item \code{concordant}, \code{discordant}, \code{tied} and \code{comparable}: counts of pairs, as doubles, and so exact
+far beyond the range of R's integers. They include case weights, and the weights for censoring
+only where those differ among the pairs of one time: per-subject curves, or competing risks.
 \item \code{by_time}: a data frame of the counts, G and the weight at each event time.
 \item \code{influence}: the derivative of the estimate with respect to each subject's weight.
 \item \code{settings}: the options that were used.

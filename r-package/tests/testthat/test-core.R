@@ -50,7 +50,7 @@ test_that("install_core takes a path or a git URL, and never a bare name", {
   expect_identical(pip_requirement(clone), paste0(normalizePath(clone, "/"), "[cox]"))
   urls <- c(
     "https://example.org/a.git@v1" = "git+https://example.org/a.git@v1",
-    "git+file:///srv/a" = "git+file:///srv/a",
+    "git+file:///srv/a" = "git+file://localhost/srv/a",
     "git@example.org:lab/a.git" = "git+ssh://git@example.org/lab/a.git"
   )
   for (given in names(urls)) {

@@ -124,6 +124,9 @@ test_that("test data that cannot be scored as they are are refused", {
   expect_input_error(td_uno(test_y, survfit(cox, newdata = test), times = 1:3), "own grid")
   expect_input_error(td_uno(test_y, survfit(test_y ~ test$meno)), "for groups")
   expect_input_error(td_uno(test_y, survfit(stratified)), "for groups")
+  expect_input_error(on_model(cox, times = c(100, NA)), "`times`.* position 2")
+  expect_input_error(on_model(coxph(Surv(rfstime, status) ~ strata(meno), train)), "covariates")
+  expect_error(td_uno(cox, newdata = test[1, ]), class = "survconcord_no_comparable_pairs_error")
 })
 
 test_that("training outcomes outside the data are never scored in place of the test's", {
