@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +33,7 @@ class Sample:
     """
 
     X: pd.DataFrame
-    time: NDArray[np.integer[Any]]
+    time: NDArray[np.int64]
     event: NDArray[np.bool_]
     surv: Floats
     event_time: Floats
@@ -49,7 +48,8 @@ class Sample:
     @property
     def y(self) -> NDArray[np.void]:
         """``event`` and ``time`` as the structured array that models are fitted to."""
-        return np.asarray(np.rec.fromarrays([self.event, self.time], names="event,time"))
+        fields = [("event", np.bool_), ("time", np.int64)]
+        return np.asarray(np.rec.fromarrays([self.event, self.time], dtype=fields))
 
     def censoring(self, period: ArrayLike) -> Floats:
         """The true G: the chance of not being censored by the end of ``period``.
