@@ -33,7 +33,7 @@ def count_far(
     tie_credit: float,
     survival: ControlSurvival | None,
 ) -> tuple[Floats, Floats, Flags | None]:
-    """Return the sums of ``PairCounts`` by case and by subject, and the segments with a floored G."""
+    """Return the sums of ``PairCounts`` by case and by subject, and segments with a floored G."""
     n, is_timed = len(order), isinstance(predictions, TimedCurves)
     if isinstance(predictions, TimedCurves):
         curves, progress = predictions.curves, predictions.progress
