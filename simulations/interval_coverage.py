@@ -24,7 +24,7 @@ import survconcord as sc
 
 PERIOD = 0.125
 GRID = np.r_[0.001, PERIOD * np.arange(1, 25)]
-TMAX = 1.0  # about 63% of the events come earlier
+TMAX = 1.0  # about 61% of the events come earlier
 HORIZON = 0.5
 SIZES = (300, 1000)
 
