@@ -7,11 +7,10 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-GRID = range(30, 601, 30)
+GRID = (*range(5, 30, 5), *range(40, 601, 40))
 FILES = ("wide.csv", "wide.csv.gz", "wide.parquet", "long.csv", "risk.csv")
 
 
@@ -41,18 +40,18 @@ def write(path: Path, n_rows: int) -> None:
 
 
 def measure(path: Path) -> tuple[float, float]:
-    """Seconds and peak megabytes of the whole command, start-up included."""
+    """CPU seconds and peak megabytes of the whole command, start-up included."""
     command = [sys.executable, "-m", "survconcord", "score", str(path)]
-    start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"Scoring {path.name} failed.")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return usage.ru_utime + usage.ru_stime, peak_bytes / 1e6
 
 
 def main() -> None:
-    print("| File | Rows | Size (MB) | Time (s) | Peak memory (MB) |\n|---|--:|--:|--:|--:|")
+    print("| File | Rows | Size (MB) | CPU time (s) | Peak memory (MB) |\n|---|--:|--:|--:|--:|")
     # A child's peak starts from its parent's size, so the tables are made in another process.
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
         for name in FILES:

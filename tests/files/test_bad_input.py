@@ -144,7 +144,11 @@ def test_values_that_a_flag_does_not_take(score, capsys, flags):
     assert f"argument {flags.split()[0]}: expected" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def in_two_members(content):
+    return gzip.compress(content[:-1]) + gzip.compress(content[-1:])
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, in_two_members])
 def test_the_size_limit_is_on_the_unpacked_bytes(score, save, pack):
     content = (GOOD + "\n" * 5000).encode()
     path = save(pack(content))

@@ -31,8 +31,8 @@ def test_ids_under_a_name_for_each_file(score, save, curves, outcomes, expected)
 
 
 def test_ids_as_other_programs_spell_them(score, save, curves, outcomes, expected):
-    curves["id"] = ["1e+05", "Zoe\N{COMBINING DIAERESIS}", *(f"{i}.0" for i in range(38))]
-    outcomes["id"] = ["100000", "Zoë", *(f" {i} " for i in range(38))]
+    curves["id"] = ["1e+05", "Zoe\u0308\N{NO-BREAK SPACE}B", *(f"{i}.0" for i in range(38))]
+    outcomes["id"] = ["100000", "Zoë B", *(f" {i} " for i in range(38))]
     assert score.estimate(save(curves), "--outcomes", save(outcomes[::-1], "test.csv")) == expected
 
 

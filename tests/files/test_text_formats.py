@@ -126,7 +126,7 @@ def test_numbers_are_rounded_correctly(tmp_path, decimal):
 
 
 def test_rows_keep_their_order_and_lines_across_blocks(score, save, wide, expected, monkeypatch):
-    monkeypatch.setattr("survconcord._files.table._BLOCK_CELLS", 1)
+    monkeypatch.setattr("survconcord._files.table.rows_per_block", lambda _: 7)
     assert score.estimate(save(wide)) == expected
     wide.loc[33, "700"] = 1.5
     score.refuses(save(wide), saying=["line 35, column '700'"])

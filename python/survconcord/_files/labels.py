@@ -24,8 +24,8 @@ def is_missing(cell: object) -> bool:
 
 
 def trimmed(text: str) -> str:
-    """Without padding, and with accents stored one way (macOS splits them from their letters)."""
-    return unicodedata.normalize("NFC", text).strip("\0").strip()
+    """Without padding, with plain single spaces, and with accents joined to their letters."""
+    return " ".join(unicodedata.normalize("NFC", text).strip("\0").split())
 
 
 def as_label(cell: object) -> str:

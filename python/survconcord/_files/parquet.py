@@ -30,9 +30,9 @@ def read_parquet(source: Source, options: ReadOptions) -> Table:
 def _blocks(source: Source, file: Any, width: int) -> Iterator[Block]:
     first = 1
     with _damage_reported(source):
-        for batch in file.iter_batches(batch_size=rows_per_block(width)):
+        for batch in file.iter_batches(batch_size=rows_per_block(width), use_threads=False):
             # Integers stay integers beside a null, or long ids would be rounded.
-            frame = batch.to_pandas(ignore_metadata=True, integer_object_nulls=True)
+            frame = batch.replace_schema_metadata().to_pandas(integer_object_nulls=True)
             lines = np.arange(first, first + len(frame), dtype=np.int64)
             yield Block(lines, frame.astype(object).to_numpy())
             first += len(frame)

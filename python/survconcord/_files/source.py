@@ -13,7 +13,8 @@ from typing import IO, cast
 from .._errors import InputError
 
 STANDARD_INPUT = "-"
-CHUNK_BYTES = 1 << 20
+_CHUNK_BYTES = 1 << 20
+_BEST_GZIP_RATIO = 1032
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Source:
 
     def chunks(self) -> Iterator[bytes]:
         self.stream.seek(0)
-        return iter(partial(self.stream.read, CHUNK_BYTES), b"")
+        return iter(partial(self.stream.read, _CHUNK_BYTES), b"")
 
 
 def check_size(name: str, size: int, limit: int, how: str = "") -> None:
@@ -61,21 +62,33 @@ def open_source(path: str, limit: int) -> Iterator[Source]:
         if path == STANDARD_INPUT or not stream.seekable():
             # The encoding is known only at the last byte, so the input is read more than once.
             spool = stack.enter_context(tempfile.TemporaryFile())
-            while chunk := stream.read(CHUNK_BYTES):
+            while chunk := stream.read(_CHUNK_BYTES):
                 check_size(name, spool.tell() + len(chunk), limit)
                 spool.write(chunk)
             stream = spool
         check_size(name, stream.seek(0, 2), limit)
         source = Source(name, stream)
         if source.head(2) == b"\x1f\x8b":
+            _check_recorded_size(source, limit)
             unpacked = stack.enter_context(gzip.GzipFile(fileobj=stream, mode="rb"))
             source = Source(name, cast(IO[bytes], unpacked))
             _check_unpacked_size(source, limit)
         yield source
 
 
+def _check_recorded_size(packed: Source, limit: int) -> None:
+    """Spare the unpacking if gzip's last four bytes already say that there is too much."""
+    size = packed.stream.seek(0, 2)
+    packed.stream.seek(max(size - 4, 0))
+    recorded = int.from_bytes(packed.stream.read(), "little")
+    packed.stream.seek(0)
+    # In a file that is cut short those bytes are noise.
+    if recorded <= size * _BEST_GZIP_RATIO:
+        check_size(packed.name, recorded, limit, " once unpacked (or else it is cut short)")
+
+
 def _check_unpacked_size(source: Source, limit: int) -> None:
-    # Counted, because gzip's own record of the size is modulo 4 GiB and of the last member only.
+    """The recorded size is modulo 4 GiB and of the last member only, so it can be too low."""
     size = 0
     try:
         for chunk in source.chunks():

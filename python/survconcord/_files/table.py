@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .header import Header, Row, filled_width, is_blank
+from .header import SAMPLE_ROWS, Header, Row, filled_width, is_blank
 from .labels import as_label, trimmed
 from .names import quote
 from .options import ReadOptions
 
 Details = dict[str, str | int]
 
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 20_000
 
 # What pandas, readr and Arrow call an index that had no name when it was first saved.
 _UNNAMED = re.compile(r"|Unnamed: \d+|\.\.\.\d+|__index_level_\d+__")
@@ -137,5 +137,5 @@ def _in_blocks(rows: Iterator[Row], width: int) -> Iterator[Block]:
 
 
 def rows_per_block(width: int) -> int:
-    """Few enough that the cells, as Python objects, take a few megabytes."""
-    return max(10, _BLOCK_CELLS // max(width, 1))
+    """Few enough that the cells, as Python objects, stay in the processor's cache."""
+    return max(SAMPLE_ROWS, _BLOCK_CELLS // max(width, 1))
