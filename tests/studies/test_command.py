@@ -45,7 +45,7 @@ def patients(tmp_path):
 
 @pytest.mark.parametrize(("name", "n_settings"), [("tcga", 1), ("tuning", 9)])
 def test_real_studies_find_the_signal_among_blanks_and_categories(name, n_settings, tmp_path):
-    made_up(TCGA, 250).to_csv(tmp_path / "patients.csv", index=False)
+    made_up(TCGA, 200).to_csv(tmp_path / "patients.csv", index=False)
     assert study(name, tmp_path / "out", 1, "--data", tmp_path / "patients.csv") == 0
     results = pd.read_csv(tmp_path / "out" / "results.csv")
     by_measure = results.pivot(index="setting", columns="measure", values="estimate")

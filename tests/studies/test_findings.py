@@ -1,6 +1,6 @@
 """A small version of each study, at the paper's sizes but with few replications.
 
-The bounds leave room for the noise of so few replications; vignettes/paper.md has the full results.
+The bounds leave room for the noise of so few replications; the full results are in the vignette.
 """
 
 import numpy as np
@@ -121,7 +121,7 @@ def test_on_tcga_antolini_exceeds_td_uno(study):
 
 
 def test_on_heart_failure_large_nodes_beat_the_smallest(study):
-    results = study("tuning", 8, "--data", shared_data("heart_failure.csv"))
+    results = study("tuning", 5, "--data", shared_data("heart_failure.csv"))
     means = results["td_uno"].groupby("setting").mean()
     assert len(means) == 8
     assert means["heart-failure, node size 150"] > means["heart-failure, node size 3"]

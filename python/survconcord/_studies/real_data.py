@@ -79,7 +79,8 @@ def _draw_indices(figure: Any, results: pd.DataFrame) -> None:
 def _draw_tuning(figure: Any, results: pd.DataFrame) -> None:
     figure.set_size_inches(6.5, 4)
     ax = figure.subplots()
-    draw_boxes(ax, results, ["td_uno"], "Minimum node size (dashed: the best median)")
+    dataset = results.index[0][0].partition(",")[0]
+    draw_boxes(ax, results, ["td_uno"], f"Minimum node size, {dataset} (dashed: the best median)")
     draw_reference(ax, results["td_uno"].groupby("setting", observed=True).median().max())
 
 

@@ -109,9 +109,12 @@ def _start_r() -> Any:
             # If R is running already, rpy2 warns of each variable that its own start had set.
             warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
             rinterface.initr()
-    except (OSError, RuntimeError, ValueError) as error:
+    except MissingExtraError:
+        raise
+    except Exception as error:  # rpy2 raises several kinds, one of them cffi's own
         raise MissingExtraError(
-            f"The forest needs R, which rpy2 could not start ({error}). Install R, or set R_HOME."
+            f"The forest needs R, which rpy2 could not start ({error}). Install R, or set R_HOME. "
+            "If a symbol is missing, this rpy2 is too new for this R: pip install rpy2==3.5.17"
         ) from error
     if not rinterface.evalr('requireNamespace("ranger", quietly = TRUE)')[0]:
         raise MissingExtraError(
