@@ -1,3 +1,6 @@
+import os
+
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 # Seeded, so that a failure repeats. No deadline, since the first example compiles the kernels.
@@ -11,3 +14,11 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=5000)
 settings.load_profile("quick")
+
+LIBRARY_PATH = os.environ.get("LD_LIBRARY_PATH", "")
+
+
+@pytest.fixture(autouse=True)
+def _own_library_path(monkeypatch):
+    """rpy2 exports R's library path, under which a new process may load another libpython."""
+    monkeypatch.setenv("LD_LIBRARY_PATH", LIBRARY_PATH)

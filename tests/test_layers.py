@@ -7,7 +7,16 @@ import survconcord as sc
 
 PACKAGE = Path(sc.__file__).parent
 LAYERS = [
-    *("_errors", "_extras", "_conventions", "_inputs", "_counting", "_weighting", "_results"),
+    *(
+        "_errors",
+        "_extras",
+        "_scalars",
+        "_conventions",
+        "_inputs",
+        "_counting",
+        "_weighting",
+        "_results",
+    ),
     *("_indices", "_analysis", "diagnostics", "_files", "simulate", "models", "_studies", "_cli"),
     "__main__",
 ]

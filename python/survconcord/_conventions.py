@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Real
 from types import MappingProxyType
 from typing import Literal
 
 from ._errors import InputError
+from ._scalars import as_flag, as_number
 
 Side = Literal["left", "right"]
 
@@ -52,13 +52,11 @@ class Convention:
     same_time_pairs: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("tie_credit", "tie_tolerance", "eps"):
-            value = getattr(self, name)
-            if not (isinstance(value, Real) and 0 <= float(value) <= 1):
-                raise InputError(f"`{name}` must be a number from 0 to 1; got {value!r}.", name)
         for name, kind in Convention.__annotations__.items():
-            if kind is bool and not isinstance(value := getattr(self, name), bool):
-                raise InputError(f"`{name}` must be True or False; got {value!r}.", name)
+            if kind is float:
+                object.__setattr__(self, name, as_number(getattr(self, name), name, highest=1))
+            elif kind is bool:
+                object.__setattr__(self, name, as_flag(getattr(self, name), name))
         sides = [(case, control) for case in ("left", "right") for control in ("left", "right")]
         if self.weight_sides not in (None, *sides):
             raise InputError(

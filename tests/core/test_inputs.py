@@ -1,5 +1,6 @@
 """Input as people bring it: what is accepted, and what each error says."""
 
+import enum
 import pickle
 import re
 
@@ -129,6 +130,9 @@ REFUSED = [
     ({"weights": -np.ones(N)}, "`weights` must be finite and not negative"),
     ({"strata": ["a"] * (N - 1) + [np.nan]}, "`strata` must have no missing .* position 59"),
     ({"cluster": np.zeros(N)}, "at least two clusters"),
+    ({"cluster": EVENT, "weights": EVENT}, "two clusters that have weight"),
+    ({"time": pd.Series(list(SURV))}, "`time` must hold numbers"),
+    ({"censoring": sc.CensoringCurves(SURV)}, "needs a grid"),
     ({"tmax": -1}, "`tmax` must be a single number"),
     ({"tmax": np.nan}, "`tmax` must be a single number"),
     ({"eps": 2}, "`eps` must be a single number from 0 to 1"),
@@ -254,3 +258,46 @@ def test_times_beyond_the_training_data():
 def test_a_known_g_written_for_one_time():
     one_at_a_time = td_uno(censoring=lambda t: 1 if t < 40 else 0.5)
     assert one_at_a_time.estimate == td_uno(censoring=lambda t: np.where(t < 40, 1, 0.5)).estimate
+
+
+@pytest.mark.parametrize("interpolation", ["previous", "next", "linear"])
+@pytest.mark.parametrize(
+    ("time_type", "grid"),
+    [
+        (np.float64, np.float32(np.arange(1, 9) / 10)),
+        (np.float32, np.arange(1, 9) / 10),
+        (np.float64, np.arange(0.1, 0.81, 0.1)),
+        (np.float64, np.full(8, 0.1).cumsum()),
+    ],
+)
+def test_rounding_does_not_move_a_time_off_the_grid(time_type, grid, interpolation):
+    period = np.ceil(TIME / 12)
+    expected = td_uno(time=period, times=np.arange(1, 9)).estimate
+    rounded = td_uno(time=time_type(period / 10), times=grid, interpolation=interpolation)
+    assert rounded.estimate == expected
+
+
+def test_grid_times_a_hair_apart_stay_apart():
+    times = [1, np.nextafter(1, 2), 3]
+    surv = [[0.5, 0.5, 0], [0.9, 0.1, 0], [0.8, 0.2, 0]]
+    for interpolation in ("previous", "next", "linear"):
+        assert sc.antolini(times, [1, 1, 0], surv, times, interpolation=interpolation).estimate == 1
+
+
+def test_the_grid_of_a_per_subject_g_is_checked():
+    with pytest.warns(sc.GridWarning, match="grid of `censoring` .* same units"):
+        td_uno(censoring=sc.CensoringCurves(SURV**0.1, TIMES * 365))
+    with pytest.warns(sc.CensoringWarning, match="beyond the training data"):
+        td_uno(censoring=sc.CensoringCurves(SURV[:, :3] ** 0.1, TIMES[:3]))
+
+
+def test_any_labels_make_strata():
+    arms = list(enum.Enum("Arm", "A B"))
+    expected = td_uno(strata=np.arange(N) % 2).estimate
+    for labels in (arms, [("a", 1), ("a", 2)], [[1], [2]], [1, "b"]):
+        assert td_uno(strata=labels * (N // 2)).estimate == pytest.approx(expected)
+
+
+def test_training_outcomes_as_a_structured_array():
+    y = np.rec.fromarrays([EVENT, TIME + 1])
+    assert td_uno(censoring=y).estimate == td_uno(censoring=(TIME + 1, EVENT)).estimate

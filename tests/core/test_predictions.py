@@ -99,3 +99,18 @@ def test_lazy_curves(predict, times, block_size):
 def test_lazy_curves_that_do_not_fit(lazy, message):
     with pytest.raises(sc.InputError, match=message):
         sc.td_uno(TIME, EVENT, lazy())
+
+
+def test_a_model_that_regroups_its_subjects():
+    data = require("lifelines.datasets").load_rossi().sample(frac=1, random_state=0)
+    model = require("lifelines").CoxPHFitter().fit(data, "week", "arrest", strata=["wexp"])
+    outcomes, regrouped = (data.week, data.arrest), model.predict_survival_function(data)
+    with pytest.raises(sc.InputError, match="same pandas index"):
+        sc.td_uno(*outcomes, regrouped)
+    with pytest.raises(sc.InputError, match="LazyCurves"):
+        sc.td_uno(*outcomes, model.predict_survival_function)
+    expected = sc.td_uno(*outcomes, regrouped[data.index]).estimate
+    lazy = sc.LazyCurves(model.predict_survival_function, data, block_size=100)
+    assert sc.td_uno(*outcomes, lazy).estimate == expected
+    y = np.rec.fromarrays([data.arrest == 1, data.week])
+    assert sc.scorer()(model, data, y) == expected

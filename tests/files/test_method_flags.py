@@ -96,12 +96,12 @@ def test_censoring_from_training_outcomes(score, save, wide, outcomes, cohort):
 
 
 def test_censoring_curves(score, save, wide, cohort):
-    G = np.exp(-np.outer(np.exp(cohort.risk / 2), [300, 900]) / 2000)
-    table = wide[["id"]].assign(**{"300": G[:, 0], "900": G[:, 1]})
+    G = np.exp(-np.outer(np.exp(cohort.risk / 2), [300, 2400]) / 2000)
+    table = wide[["id"]].assign(**{"300": G[:, 0], "2400": G[:, 1]})
     found = score.estimate(save(wide), "--censoring-curves", save(table[::-1], "g.csv"))
-    assert found == sc.td_uno(*cohort.curves, censoring=sc.CensoringCurves(G, [300, 900])).estimate
-    table.loc[0, "900"] = 2
-    saying = ["g.csv, line 41, column '900'"]
+    assert found == sc.td_uno(*cohort.curves, censoring=sc.CensoringCurves(G, [300, 2400])).estimate
+    table.loc[0, "2400"] = 2
+    saying = ["g.csv, line 41, column '2400'"]
     score.refuses("model.csv", "--censoring-curves", save(table[::-1], "g.csv"), saying=saying)
 
 

@@ -20,9 +20,9 @@ from .._errors import (
     collect_warnings,
     warn,
 )
-from .._inputs.settings import as_count, as_flag
 from .._inputs.vectors import as_numbers, as_vector
 from .._results.intervals import critical_value
+from .._scalars import as_count, as_flag
 from . import tables
 from .resampling import as_generator, multiplicities
 from .scoring import Scoring, plan, run_all

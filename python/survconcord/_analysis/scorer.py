@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._errors import (
     CensoringError,
@@ -17,6 +17,8 @@ from .._errors import (
     warn,
 )
 from .._inputs.censoring import CensoringCurves
+from .._inputs.frames import in_order_of
+from .._inputs.outcomes import split_outcomes
 from .catalogue import INDICES, as_index
 
 _OPTIONS = ("at", "tmax", "censoring", "eps", "convention", "interpolation", "rank_by")
@@ -33,7 +35,7 @@ class Scorer:
     def __call__(
         self, estimator: Any, X: Any, y: Any, sample_weight: ArrayLike | None = None
     ) -> float:
-        time, event = _split_outcomes(y, "y")
+        time, event = split_outcomes(y, "y")
         index = INDICES[self.index]
         estimator, X = _final_step(estimator, X)
         if index.takes_curves:
@@ -58,8 +60,11 @@ class Scorer:
         surv = estimator.predict_survival_function(X)
         # A fold may have as many subjects as the model has times. The shape then says nothing,
         # but the method is known to put times in the index.
-        if self.times is None and isinstance(surv, pd.DataFrame) and surv.shape[1] == n_subjects:
-            return surv.to_numpy().T, surv.index
+        if isinstance(surv, pd.DataFrame):
+            times_in_index = surv.shape[1] == n_subjects
+            surv = in_order_of(X, surv, times_in_index)
+            if times_in_index and self.times is None:
+                return surv.to_numpy().T, surv.index
         return surv, self.times
 
     def _accept_sample_weight(self) -> bool:
@@ -106,9 +111,7 @@ def scorer(index: str = "td_uno", *, times: ArrayLike | None = None, **options: 
     if "at" in allowed and "at" not in options:
         raise InputError(f"A scorer for {index} needs the horizon `at`.", "at")
     censoring = options.get("censoring")
-    if isinstance(censoring, np.ndarray) and censoring.dtype.names:
-        options["censoring"] = _split_outcomes(censoring, "censoring")
-    elif isinstance(censoring, CensoringCurves) or (
+    if isinstance(censoring, CensoringCurves) or (
         isinstance(censoring, tuple | list) and len(censoring) == 3
     ):
         raise InputError(
@@ -124,18 +127,6 @@ def scorer(index: str = "td_uno", *, times: ArrayLike | None = None, **options: 
     with collect_warnings(), suppress(NoComparablePairsError, CensoringError):
         chosen.function([1.0, 2.0], [True, True], *prediction, se=False, **options)
     return Scorer(index, times, options)
-
-
-def _split_outcomes(y: Any, argument: str) -> tuple[NDArray[Any], NDArray[Any]]:
-    fields: tuple[str, ...] = getattr(getattr(y, "dtype", None), "names", None) or ()
-    if len(fields) != 2 or y.dtype[0].kind != "b":
-        raise InputError(
-            f"`{argument}` must be a structured array of a boolean event and then a time; got "
-            f"{y.dtype if fields else type(y).__name__}. "
-            "sksurv.util.Surv.from_arrays(event, time) makes one.",
-            argument,
-        )
-    return y[fields[1]], y[fields[0]]
 
 
 def _final_step(estimator: Any, X: Any) -> tuple[Any, Any]:

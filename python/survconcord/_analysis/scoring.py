@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -123,6 +124,7 @@ def _evaluated_once(function: Callable[[Floats], Any]) -> Callable[[Floats], Any
     """Every index and every resample asks a function of time for the same times."""
     values: dict[bytes, Any] = {}
 
+    @wraps(function)
     def remembered(times: Floats) -> Any:
         if (key := times.tobytes()) not in values:
             values[key] = function(times)

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from .. import __version__
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An index that is known not to be negative. Numba then leaves out its test for counting from
@@ -21,6 +23,8 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile on first use, release the GIL, and cache on disk if there is anywhere to write."""
     # No kernel allocates, so none needs to count references, which threads would contend for.
     options |= {"nogil": True, "error_model": "numpy", "_nrt": False}
+    # This names the cache files, which pip leaves behind: a release must not read another's.
+    function.__qualname__ += f"_{__version__.replace('.', '_')}"
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache is writable

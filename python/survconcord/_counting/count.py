@@ -29,7 +29,7 @@ class PairCounts:
     concordant: Floats
     tied: Floats
     comparable: Floats
-    floored: Flags | None  # whether any control's own G was under the floor
+    floored: Flags  # whether any control's own G was under the floor
     earned: Floats | None  # concordant cases, plus the credit for tied ones
     met: Floats | None  # all cases
 
@@ -57,19 +57,10 @@ def count_pairs(
     segments = split(pairing, readings, all_near=not readings)
     slots = _place_own_values(predictions, pairing, segments, convention.tie_tolerance)
 
-    credit, floored = convention.tie_credit, None
+    credit, floored = convention.tie_credit, np.zeros(len(pairing.case_position), np.bool_)
     if readings:
-        by_case, by_subject, floored = count_far(
-            predictions,
-            order,
-            segments,
-            slots,
-            control_weight,
-            case_weight,
-            credit,
-            control_survival,
-        )
-        floored = None if floored is None else segments.for_each_case(floored)
+        weights = control_weight, case_weight, credit, control_survival
+        by_case, by_subject = count_far(predictions, order, segments, slots, *weights, floored)
     else:
         by_case = np.zeros((3, len(pairing.case_position)))
         by_subject = np.zeros((0 if case_weight is None else 2, n))
@@ -78,7 +69,8 @@ def count_pairs(
         weight = np.ones(n) if control_weight is None else control_weight.take(order)
         if control_survival:
             inverse, meets_low = _near_inverse_survival(control_survival, pairing, segments, weight)
-            weight, floored = weight * inverse, meets_low | floored
+            weight *= inverse
+            floored |= meets_low
         by_position = count_near(pairing, segments, slots, weight, case_weight, credit, by_case)
         for total, part in zip(by_subject, by_position, strict=True):
             add_at(total, order, part * inverse if control_survival else part)

@@ -32,8 +32,9 @@ def count_far(
     case_weight: Floats | None,
     tie_credit: float,
     survival: ControlSurvival | None,
-) -> tuple[Floats, Floats, Flags | None]:
-    """Return the sums of ``PairCounts`` by case and by subject, and segments with a floored G."""
+    floored: Flags,
+) -> tuple[Floats, Floats]:
+    """Return the sums of ``PairCounts`` by case and by subject, and fill in its ``floored``."""
     n, is_timed = len(order), isinstance(predictions, TimedCurves)
     if isinstance(predictions, TimedCurves):
         curves, progress = predictions.curves, predictions.progress
@@ -61,6 +62,7 @@ def count_far(
     else:
         tables = _search_tables(segments, slots, credit, segment_weight, curves.rising, survival)
         visit = SearchedControls(reading, tables, curves.rising, is_timed, block_rows, exact)
+        del tables
     del credit
 
     position = np.empty(n, np.uint32)
@@ -71,11 +73,14 @@ def count_far(
     )
 
     from_slot = visit.from_slot(totals, slots)
+    if survival:
+        floored |= segments.for_each_case(totals[len(from_slot) :] > 0)
+    del visit, totals, position, beside  # this is where memory peaks
     by_case = np.empty((3, len(slots.tied_from)))
     by_case[0] = from_slot.take(slots.concordant_from)
     by_case[1] = from_slot.take(slots.tied_from) - by_case[0]
     by_case[2] = segments.for_each_case(from_slot[2 * slots.edge_bounds[:-1]])
-    return by_case, by_subject, totals[len(from_slot) :] > 0 if survival else None
+    return by_case, by_subject
 
 
 def _credit(

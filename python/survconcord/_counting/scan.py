@@ -12,6 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .._errors import InputError
 from .._extras import require
 from .._inputs.curves import Curves, describe_invalid
 from .._inputs.vectors import Floats
@@ -45,6 +46,12 @@ def scan(
     """Visit the rows of ``curves`` with those of ``beside``; return outputs by row, and totals."""
     try:
         if curves.dask_array is not None and not any(isinstance(x, Curves) for x in beside):
+            if progress:
+                raise InputError(
+                    "`progress` has no effect on a Dask array. Follow it on Dask's dashboard, or "
+                    "with dask.diagnostics.ProgressBar.",
+                    "progress",
+                )
             return _scan_chunks(visit, curves.dask_array, beside)
         return _scan_here(visit, curves, beside, progress)
     except InvalidCurvesError:

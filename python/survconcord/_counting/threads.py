@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numba
 
-from .._inputs.settings import as_count
+from .._scalars import as_count
 
 Result = TypeVar("Result")
 

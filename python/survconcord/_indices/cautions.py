@@ -3,13 +3,14 @@
 import numpy as np
 
 from .._errors import CensoringWarning, DirectionWarning, GridWarning, warn
+from .._inputs.reading import SAME_UNITS, columns_before, warn_of_units
 from .._inputs.settings import Settings, tmax_between
 from .._inputs.vectors import Floats
+from .._results.wording import amount
 from .table import Table
 
 _REVERSED_BELOW = 0.4
 _MANY_TIED = 0.1  # a share of the comparable pairs
-_OTHER_UNITS = 10  # a ratio of time spans; months to years is the smallest usual one
 
 
 def warn_of_floor(table: Table, settings: Settings) -> None:
@@ -43,41 +44,28 @@ def warn_of_direction(index: float, on_curves: bool) -> None:
 
 def warn_of_grid(table: Table, settings: Settings, grid: Floats, last_time: float) -> None:
     """``last_time`` is the longest follow-up."""
-    units = "Check that `times` and `time` are in the same units."
-    if settings.at is not None:
-        if settings.at > grid[-1]:
-            held = f"at={settings.at:g} lies beyond the grid, whose last value, at {grid[-1]:g}"
-            warn(f"{held}, was used. {units}", GridWarning)
-        elif settings.at < grid[0] and settings.interpolation == "previous":
-            warn(
-                f"at={settings.at:g} precedes the grid, which starts at {grid[0]:g}, so all pairs "
-                "are tied. Choose a later time, or interpolation='next' or 'linear'.",
-                GridWarning,
-            )
-        return
-
-    times = table["time"]
-    late = times > grid[-1]
+    at = settings.at
+    times = table["time"] if at is None else np.full(len(table["time"]), at)
+    late = columns_before(grid, times, inclusive=False) == len(grid)
     if late.any():
-        warn(
-            f"{table['cases'][late].sum():,.0f} event(s) lie beyond the grid, which ends at "
-            f"{grid[-1]:g}, so its last value was used for them. "
-            f"tmax={tmax_between(grid[-1], times[late].min())} leaves them out. {units}",
-            GridWarning,
-        )
-    elif grid[-1] > _OTHER_UNITS * last_time:
-        warn(
-            f"The grid runs to {grid[-1]:g} but follow-up ends at {last_time:g}, so all "
-            f"{table['cases'].sum():,.0f} event(s) fall at its very start. {units}",
-            GridWarning,
-        )
+        held = f"beyond the grid, which ends at {grid[-1]:g}, so its last value was used."
+        if at is None:
+            tmax = tmax_between(grid[-1], times[late].min())
+            events = amount(table["cases"][late].sum())
+            held = f"{events} event(s) lie {held} tmax={tmax} leaves them out."
+        else:
+            held = f"at={at:g} lies {held}"
+        warn(f"{held} {SAME_UNITS}", GridWarning)
+    warn_of_units(grid, last_time)
     if settings.interpolation == "previous":
-        first = grid[1] if grid[0] == 0 and len(grid) > 1 else grid[0]
-        tied = np.sum(table["tied"], where=times < first) / table["comparable"].sum()
+        first = int(grid[0] == 0 and len(grid) > 1)  # S(0) is 1
+        early = columns_before(grid[: first + 1], times, inclusive=True) <= first
+        tied = np.sum(table["tied"], where=early) / table["comparable"].sum()
         if tied > _MANY_TIED:
+            cause = "their events precede" if at is None else f"at={at:g} precedes"
             warn(
-                f"{tied:.0%} of the pairs are tied because their events precede the grid time "
-                f"{first:g}, where no curve has moved yet. If each column describes the period "
-                "that ends at its time, pass interpolation='next' or 'linear'.",
+                f"{tied:.0%} of the pairs are tied because {cause} the grid time {grid[first]:g}, "
+                "where no curve has moved yet. If each column describes the period that ends at "
+                "its time, pass interpolation='next' or 'linear'.",
                 GridWarning,
             )

@@ -3,8 +3,8 @@
 from typing import Any
 
 from .._conventions import Convention
-from .._inputs.settings import as_choice, as_count
 from .._results.result import ConcordanceResult
+from .._scalars import as_choice, as_count
 from .pipeline import on_curves, prepare
 
 _RANKINGS = ("survival", "hazard")

@@ -5,8 +5,6 @@ in, each by its *residual*, weight * (credit - C); and, if G is Kaplan-Meier on 
 through the weight of every pair.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .._conventions import Side
@@ -29,14 +27,15 @@ def uncertainty(problem: Problem, terms: list[Term], estimate: float, total: flo
         assert counts.met is not None
         as_case = counts.concordant + credit * counts.tied - estimate * counts.comparable
         as_case *= term.case_factor
-        as_control = counts.earned - estimate * counts.met
+        as_control = counts.met * -estimate
+        as_control += counts.earned
         if term.control_factor is not None:
             as_control *= term.control_factor
         influence += as_control
         add_at(influence, term.cases, as_case)
         if fitted:
-            for groups, side, residual in _readings_of_g(problem, term, as_case, as_control):
-                np.add.at(exposure, fitted.step_at(groups, side), residual)
+            _expose(problem, term, as_case, as_control, exposure)
+        del as_case, as_control
     if fitted:
         # A censoring lowers G from its own time on, and so raises the weight of all those pairs.
         accumulate(exposure, problem.timeline.stratum_bounds, backwards=True)
@@ -45,29 +44,32 @@ def uncertainty(problem: Problem, terms: list[Term], estimate: float, total: flo
     return Uncertainty(influence, _contributions(influence, outcomes), outcomes.fingerprint())
 
 
-def _readings_of_g(
-    problem: Problem, term: Term, as_case: Floats, as_control: Floats
-) -> Iterator[tuple[Integers, Side, Floats]]:
-    """Where the case's and the control's factor read G, and the residual that rests on each.
-
-    A floored G does not move when a weight does, so nothing rests on it.
-    """
+def _expose(
+    problem: Problem, term: Term, as_case: Floats, as_control: Floats, exposure: Floats
+) -> None:
+    """Add each pair's residual to the steps of G that its case's and its control's factors read."""
     groups, weights, case_weights = problem.groups, problem.weights, problem.outcomes.weights
     assert weights is not None
     assert weights.case is not None
     assert isinstance(weights.control, np.ndarray)
     case_side, control_side = weights.sides
+
+    def add(where: Integers, side: Side, survival: Floats, residual: Floats) -> None:
+        assert weights.fitted is not None
+        floored = survival < weights.floor  # such a G does not move when a weight does
+        moved = residual * ~floored if floored.any() else residual
+        np.add.at(exposure, weights.fitted.step_at(where, side), moved)
+
     if case_weights is not None:
         as_case, as_control = as_case * case_weights.take(term.cases), as_control * case_weights
     by_time = np.zeros(len(groups))
     add_at(by_time, term.event_time, as_case)
-    yield groups, case_side, by_time * (weights.case >= weights.floor)
+    add(groups, case_side, weights.case, by_time)
     if term.control_factor is None:  # survivors, who read G at the case's time
-        yield groups, control_side, by_time * (weights.control >= weights.floor)
+        add(groups, control_side, weights.control, by_time)
     else:
         assert weights.own is not None
-        own_groups = problem.timeline.group_of_subjects()
-        yield own_groups, case_side, as_control * (weights.own >= weights.floor)
+        add(problem.timeline.group_of_subjects(), case_side, weights.own, as_control)
 
 
 def _contributions(influence: Floats, outcomes: Outcomes) -> Floats:

@@ -17,9 +17,10 @@ from .._inputs.curves import Curves
 from .._inputs.outcomes import Outcomes, as_outcomes
 from .._inputs.predictions import as_curves, as_scores
 from .._inputs.reading import INTERPOLATIONS, reading_at
-from .._inputs.settings import Settings, as_choice, as_flag, as_number, checked_convention
+from .._inputs.settings import Settings, checked_convention
 from .._inputs.vectors import Floats, check_alignment
 from .._results.result import ConcordanceResult
+from .._scalars import as_choice, as_flag, as_number
 from .._weighting.weights import pair_weights, refuse_zero
 from .cautions import warn_of_direction, warn_of_floor, warn_of_grid
 from .influence import uncertainty
@@ -60,9 +61,13 @@ def prepare(
         raise NoComparablePairsError("No comparable pairs: there are no subjects.")
     if not as_flag(se, "se") and cluster is not None:
         raise InputError("`cluster` changes only the standard error; it needs se=True.", "cluster")
-    n_clusters = None if outcomes.cluster is None else int(outcomes.cluster.max()) + 1
+    n_clusters = None
+    if outcomes.cluster is not None:
+        n_clusters = int(np.count_nonzero(np.bincount(outcomes.cluster, outcomes.weights)))
     if n_clusters == 1:
-        raise InputError("`cluster` must name at least two clusters; got one.", "cluster")
+        raise InputError(
+            "`cluster` must name at least two clusters that have weight; got one.", "cluster"
+        )
     rules = checked_convention(
         convention, weighs=ipcw is not None, case_weights=weights is not None
     )

@@ -4,8 +4,8 @@ import sys
 from typing import Any
 
 from .._conventions import Convention
-from .._inputs.settings import as_number
 from .._results.result import ConcordanceResult
+from .._scalars import as_number
 from .pipeline import on_curves, on_scores, prepare
 
 

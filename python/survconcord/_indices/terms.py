@@ -90,7 +90,8 @@ class Problem:
         tied, others = term.counts.tied - 1, term.counts.comparable - 1  # less the case itself
         earned, met = np.zeros((2, len(self.outcomes)))
         earned[term.cases], met[term.cases] = (tied + others) / 2, others  # the roles are alike
-        return replace(term, counts=PairCounts(tied, others - tied, others, None, earned, met))
+        counts = PairCounts(tied, others - tied, others, term.counts.floored, earned, met)
+        return replace(term, counts=counts)
 
     def _case_survival(self, pairing: Pairing) -> Floats:
         assert self.weights is not None
@@ -122,6 +123,5 @@ class Problem:
             control_survival,
         )
         if floored is not None:
-            floored = floored if counts.floored is None else floored | counts.floored
-            floored &= (counts.comparable > 0) & (case_weight > 0)
+            floored = (floored | counts.floored) & (counts.comparable > 0) & (case_weight > 0)
         return Term(cases, pairing.event_time, counts, case_factor, control_factor, floored)

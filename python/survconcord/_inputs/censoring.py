@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import InputError
 from .curves import NOISE, Curves
-from .outcomes import Outcomes, as_outcomes
+from .outcomes import Outcomes, as_outcomes, split_outcomes
 from .predictions import as_curves
 from .vectors import Floats, as_array, as_numeric, check_alignment
 
@@ -81,6 +81,8 @@ def as_censoring(censoring: Any, outcomes: Outcomes, competing: bool) -> tuple[C
         return curves, "per-subject"
     if callable(censoring):
         return KnownSurvival(censoring), "known"
+    if isinstance(censoring, np.ndarray) and censoring.dtype.names:
+        censoring = split_outcomes(censoring, "censoring")
     if isinstance(censoring, tuple | list) and len(censoring) in (2, 3):
         return _as_training(censoring, outcomes, competing), "training"
     raise InputError(

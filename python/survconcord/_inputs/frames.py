@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .vectors import Floats, as_grid, is_pandas
+from .vectors import Floats, as_grid, check_alignment, is_pandas, subject_labels
 
 
 def unpack_frame(
@@ -33,6 +33,21 @@ def unpack_frame(
     return matrix.T if times_in_index else matrix, grid, labels
 
 
+def in_order_of(covariates: Any, frame: Any, times_in_index: bool) -> Any:
+    """Put the curves predicted from ``covariates`` back in its order.
+
+    A stratified model in lifelines returns them grouped by stratum, under their own labels.
+    """
+    wanted, axis = subject_labels(covariates), int(times_in_index)
+    labels = frame.axes[axis]
+    if wanted is None or _is_unlabelled(labels) or set(labels) != set(wanted):
+        return frame
+    if not labels.is_unique:
+        check_alignment(X=wanted, predictions=labels)
+        return frame
+    return frame.reindex(wanted, axis=axis)
+
+
 def has_time_labels(frame: Any, n_subjects: int) -> bool:
     """Whether an axis that is not the subjects' is labelled with numbers."""
     axes = [axis for axis in frame.axes if len(axis) != n_subjects and not _is_unlabelled(axis)]
@@ -48,8 +63,8 @@ def _has_times_in_index(frame: Any, grid: Floats | None, n_subjects: int, name: 
     if n_subjects in frame.shape:
         raise InputError(
             f"`{name}` is a square DataFrame, shape {frame.shape}, so its orientation is "
-            f"ambiguous. Pass `times`, with {name}.to_numpy() if the subjects are its rows or "
-            f"{name}.to_numpy().T if they are its columns.",
+            f"ambiguous. Say which axis holds the times, with times={name}.index or "
+            f"times={name}.columns; or pass a plain subjects-by-times array.",
             name,
         )
     raise InputError(

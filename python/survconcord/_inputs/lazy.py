@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._errors import InputError
-from .settings import as_count
+from .._scalars import as_count
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,6 +84,19 @@ def as_outcomes(
     return Outcomes(time, event, competing, weights, strata, stratum_labels, cluster, shared)
 
 
+def split_outcomes(y: Any, argument: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The times and the events in scikit-survival's structured array."""
+    fields: tuple[str, ...] = getattr(getattr(y, "dtype", None), "names", None) or ()
+    if len(fields) != 2 or y.dtype[0].kind != "b":
+        raise InputError(
+            f"`{argument}` must be a structured array of a boolean event and then a time; got "
+            f"{y.dtype if fields else type(y).__name__}. "
+            "sksurv.util.Surv.from_arrays(event, time) makes one.",
+            argument,
+        )
+    return y[fields[1]], y[fields[0]]
+
+
 def _as_events(values: Any, name: str, n: int) -> Flags:
     array = as_vector(values, name, n)
     if array.dtype == np.bool_:

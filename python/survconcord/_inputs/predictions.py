@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .._extras import require
 from .curves import BLOCK_VALUES, Curves
-from .frames import has_time_labels, unpack_frame
+from .frames import has_time_labels, in_order_of, unpack_frame
 from .lazy import LazyCurves
 from .vectors import Floats, as_array, as_grid, as_numbers, as_numeric, is_pandas, subject_labels
 
@@ -59,6 +59,12 @@ def as_curves(
     if isinstance(surv, LazyCurves):
         return _predicted_in_blocks(surv, grid, n_subjects, default_times, name)
     if callable(surv):
+        if getattr(surv, "__name__", "").startswith("predict_surv"):
+            raise InputError(
+                f"`{name}` is a model's method, which takes covariates and not times. Pass what it "
+                "returns for X, or LazyCurves(method, X).",
+                name,
+            )
         if grid is None and default_times is not None:
             grid = np.unique(default_times)
         if grid is not None:
@@ -67,6 +73,8 @@ def as_curves(
         surv, grid, labels = unpack_frame(surv, grid, n_subjects, name)
     elif _is_step_functions(surv):
         return _from_step_functions(surv, grid, n_subjects, name)
+    if grid is None and name == "censoring":
+        raise InputError("`censoring` needs a grid: pass CensoringCurves(surv, times).", name)
     if grid is None:
         raise InputError(
             f"`times` must give the time of each column of `{name}`; got None. For periods "
@@ -178,18 +186,20 @@ def _predicted_in_blocks(
 ) -> Curves:
     if len(lazy) != n_subjects:
         raise InputError(
-            f"The `X` of `{name}` must have a row for each of the {n_subjects} subjects; "
-            f"got {len(lazy)}.",
+            f"`{name}` must be predicted for each of the {n_subjects} subjects; got {len(lazy)}. "
+            f"Give {'cox_censoring their `new_covariates`' if name == 'censoring' else 'their X'}.",
             name,
         )
     covariates = getattr(lazy.X, "iloc", lazy.X)
 
     def predict(start: int, stop: int, frame_layout: bool | None) -> tuple[Curves, bool | None]:
         """Predict some rows. A block may happen to be square, so its layout is passed on."""
-        block, grid = lazy.predict(covariates[start:stop]), given
+        part = covariates[start:stop]
+        block, grid = lazy.predict(part), given
         if is_pandas(block, "DataFrame"):
             if frame_layout is None:
                 frame_layout = len(block) != stop - start
+            block = in_order_of(part, block, frame_layout)
             block, grid, _ = unpack_frame(block, given, stop - start, name, frame_layout)
         return as_curves(block, grid, stop - start, default, name), frame_layout
 

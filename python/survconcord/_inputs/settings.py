@@ -1,11 +1,6 @@
 """The options of an index, checked against each other."""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
-
-import numpy as np
 
 from .._conventions import Convention, as_convention
 from .._errors import InputError
@@ -48,40 +43,6 @@ def checked_convention(given: str | Convention, *, weighs: bool, case_weights: b
             "weights",
         )
     return convention
-
-
-def as_number(value: Any, name: str, highest: float = math.inf) -> float:
-    """A single number from 0 to ``highest``."""
-    if getattr(value, "ndim", None) == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= highest:
-        bounds = "from 0 to 1" if highest == 1 else "from 0 up"
-        raise InputError(f"`{name}` must be a single number {bounds}; got {value!r}.", name)
-    return float(value)
-
-
-def as_count(value: Any, name: str) -> int:
-    """A whole number from 1 up."""
-    if isinstance(value, bool) or not (
-        isinstance(value, Real) and float(value) >= 1 and float(value).is_integer()
-    ):
-        raise InputError(f"`{name}` must be a whole number from 1 up; got {value!r}.", name)
-    return int(float(value))
-
-
-def as_flag(value: Any, name: str) -> bool:
-    """True or False, and nothing that merely converts to them."""
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"`{name}` must be True or False; got {value!r}.", name)
-    return bool(value)
-
-
-def as_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
-    """One of a few names."""
-    if not isinstance(value, str) or value not in choices:
-        listed = ", ".join(repr(choice) for choice in choices)
-        raise InputError(f"`{name}` must be one of {listed}; got {value!r}.", name)
-    return value
 
 
 def tmax_between(low: float, high: float) -> str:

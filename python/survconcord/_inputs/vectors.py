@@ -1,6 +1,7 @@
 """One value for each subject, from whatever container it comes in."""
 
 import sys
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ def as_numeric(array: NDArray[Any], name: str) -> NDArray[Any]:
         import pandas as pd
 
         array = np.where(pd.isna(array), np.nan, array)
-        is_number = np.vectorize(lambda value: hasattr(value, "__float__"), otypes=[bool])
+        is_number = np.vectorize(lambda value: isinstance(value, Number | np.bool_), otypes=[bool])
         refuse(~is_number(array), array, name, "hold numbers", "Convert them first.")
         return array.astype(np.float64)
     remedy = "Convert them first."
@@ -102,10 +103,15 @@ def as_groups(values: Any, name: str, length: int) -> tuple[Integers, NDArray[An
     import pandas as pd
 
     # NumPy would spell a NaN in a list of strings as "nan", and it would pass for a group.
-    labels = np.array(values, dtype=object) if isinstance(values, list | tuple) else values
-    array = as_vector(labels, name, length)
+    if isinstance(values, list | tuple):
+        is_column = all(isinstance(label, list) for label in values)
+        values = np.array(values, dtype=object) if is_column else np.fromiter(values, dtype=object)
+    array = as_vector(values, name, length)
     _refuse_missing(pd.isna(array), array, name)
-    codes, distinct = pd.factorize(array, sort=True)
+    try:
+        codes, distinct = pd.factorize(array, sort=True)
+    except TypeError:  # labels without an order, such as an Enum's
+        codes, distinct = pd.factorize(array)
     return codes, np.asarray(distinct)
 
 
@@ -149,11 +155,11 @@ def check_alignment(**labels: Any) -> None:
         reference_name, reference = present[0]
         if len(index) != len(reference) or index.equals(reference):
             continue
-        found = np.fromiter(index, dtype=object)
         refuse(
-            found != np.fromiter(reference, dtype=object),
-            found,
+            np.array([repr(a) != repr(b) for a, b in zip(index, reference, strict=True)]),
+            np.fromiter(index, dtype=object),
             name,
             f"have the same pandas index as `{reference_name}`, in the same order",
-            "Align them with .loc, or pass .to_numpy() to pair subjects by position.",
+            "Put them in one order, with .loc. Only if the subjects are in one order already, "
+            "whatever their labels say, pass .to_numpy().",
         )

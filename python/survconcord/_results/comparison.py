@@ -54,7 +54,7 @@ class Comparison:
         return {
             "difference": self.difference,
             "standard_error": self.standard_error,
-            "confidence_level": confidence_level,
+            "confidence_level": float(confidence_level),
             "ci_low": low,
             "ci_high": high,
             "pvalue": self.pvalue,

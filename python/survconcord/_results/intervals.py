@@ -13,7 +13,7 @@ def critical_value(confidence_level: float) -> float:
             f"`confidence_level` must lie between 0 and 1, such as 0.95; got {confidence_level!r}.",
             "confidence_level",
         )
-    return -NormalDist().inv_cdf((1 - confidence_level) / 2)
+    return -NormalDist().inv_cdf((1 - float(confidence_level)) / 2)
 
 
 def logit_interval(estimate: float, error: float, confidence_level: float) -> tuple[float, float]:

@@ -109,7 +109,7 @@ class ConcordanceResult:
             "index": self.index,
             "estimate": self.estimate,
             "standard_error": self.standard_error,
-            "confidence_level": confidence_level,
+            "confidence_level": float(confidence_level),
             "ci_low": low,
             "ci_high": high,
             **{name: getattr(self, name) for name in (*counts, "n_floored")},
@@ -122,7 +122,7 @@ class ConcordanceResult:
             low, high = self.confidence_interval()
             headline += f" (95% CI {low:.4f} to {high:.4f}; SE {self.standard_error:.4f})"
         exact = isinstance(self.comparable, int)
-        pairs = f"{self.comparable:,.0f} {'' if exact else 'weighted '}comparable pairs"
+        pairs = f"{wording.amount(self.comparable)} {'' if exact else 'weighted '}comparable pairs"
         if self.tied:
             pairs += f" ({self.tied / self.comparable:.1%} tied)"
         sizes = f"{self.n_subjects:,} subjects, {self.n_events:,} events, {pairs}"

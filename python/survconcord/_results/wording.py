@@ -38,6 +38,11 @@ _INTERPOLATIONS = {
 }
 
 
+def amount(count: float) -> str:
+    """A count, which weights may have made a fraction."""
+    return f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
+
+
 def summary(settings: Settings, n_floored: int) -> str:
     """The settings in a line or two."""
     parts = [f"convention '{settings.convention.name}'"]

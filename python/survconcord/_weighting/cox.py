@@ -82,7 +82,9 @@ def cox_censoring(
             "constant, or that repeat others.",
             "covariates",
         ) from error
-    grid = np.unique(outcomes.time[censored])
+    grid = np.union1d(
+        outcomes.time[censored], outcomes.time.max()
+    )  # the last shows how far G holds
     baseline = model.baseline_cumulative_hazard_.loc[grid].to_numpy().ravel()
     hazard_ratio = model.predict_partial_hazard(pd.DataFrame(scored).add_prefix("z"))
     labels = subject_labels(covariates if new_covariates is None else new_covariates)

@@ -11,7 +11,7 @@ from .._errors import CensoringWarning, InputError, warn
 from .._inputs.censoring import KnownSurvival
 from .._inputs.outcomes import Outcomes
 from .._inputs.settings import tmax_between
-from .._inputs.vectors import Floats, Integers
+from .._inputs.vectors import Flags, Floats, Integers
 from .kaplan_meier import KaplanMeier, fit_kaplan_meier
 
 
@@ -33,7 +33,7 @@ def marginal_survival(
         return _Known(censoring, timeline)
     fitted = fit_kaplan_meier(build_timeline(censoring), convention.censoring_first)
     training = _Training(fitted, timeline, _matching_strata(censoring, outcomes))
-    training.warn_of_late_events(event_groups)
+    warn_of_late_events(timeline.time[event_groups], training.beyond_the_data(event_groups))
     return training
 
 
@@ -65,19 +65,21 @@ class _Training:
             passed > training.stratum_bounds[stratum], self.fitted.survival[passed - 1], 1
         )
 
-    def warn_of_late_events(self, groups: Integers) -> None:
+    def beyond_the_data(self, groups: Integers) -> Flags:
         training = self.fitted.timeline
         stratum = self.stratum[self.timeline.stratum_of(groups)]
-        times = self.timeline.time[groups]
-        late = times > training.time[training.stratum_bounds[stratum + 1] - 1]
-        if late.any():
-            first = times[late].min()
-            tmax = tmax_between(times[times < first].max(initial=0), first)
-            warn(
-                f"{late.sum():,} event time(s), from {first:g} on, lie beyond the training data "
-                f"that G was fitted on, so its last value was used. tmax={tmax} leaves them out.",
-                CensoringWarning,
-            )
+        return self.timeline.time[groups] > training.time[training.stratum_bounds[stratum + 1] - 1]
+
+
+def warn_of_late_events(times: Floats, late: Flags) -> None:
+    if late.any():
+        first = times[late].min()
+        tmax = tmax_between(times[times < first].max(initial=0), first)
+        warn(
+            f"{late.sum():,} event time(s), from {first:g} on, lie beyond the training data "
+            f"that G was fitted on, so its last value was used. tmax={tmax} leaves them out.",
+            CensoringWarning,
+        )
 
 
 def _matching_strata(training: Outcomes, scored: Outcomes) -> Integers:

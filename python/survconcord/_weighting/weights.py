@@ -16,11 +16,11 @@ from .._errors import CensoringError
 from .._inputs.censoring import Censoring
 from .._inputs.curves import Curves
 from .._inputs.outcomes import Outcomes
-from .._inputs.reading import step_reading
+from .._inputs.reading import columns_before, step_reading, warn_of_units
 from .._inputs.settings import tmax_between
 from .._inputs.vectors import Flags, Floats, Integers
 from .kaplan_meier import KaplanMeier
-from .marginal import marginal_survival
+from .marginal import marginal_survival, warn_of_late_events
 
 # Stands in for a floor of 0. Reaching it is an error, raised by `refuse_zero`.
 _ZERO = 1e-100
@@ -58,9 +58,12 @@ def pair_weights(
     if isinstance(censoring, Curves):
         grid = censoring.times
         every_column = step_reading(np.arange(-1, len(grid)))
-        entry = grid.searchsorted(outcomes.time, side=case_side)
+        entry = columns_before(grid, outcomes.time, inclusive=case_side == "right")
         own = read_values(censoring, every_column, entry, check_all=True)
-        column = grid.searchsorted(timeline.time[groups], side=control_side) - 1
+        times = timeline.time[groups]
+        column = columns_before(grid, times, inclusive=control_side == "right") - 1
+        warn_of_late_events(times, columns_before(grid, times, inclusive=False) == len(grid))
+        warn_of_units(grid, float(outcomes.time.max()), "The grid of `censoring`")
         return PairWeights(floor, sides, None, ControlSurvival(censoring, column, floor), own, None)
 
     survival = marginal_survival(censoring, outcomes, timeline, groups, convention)

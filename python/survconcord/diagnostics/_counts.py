@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._errors import CensoringError, InputError, NoComparablePairsError
-from .._inputs.settings import as_count
 from .._results.result import ConcordanceResult
+from .._scalars import as_count
 from ._values import as_values
 
 

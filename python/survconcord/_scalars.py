@@ -1,0 +1,46 @@
+"""Checks of options that are a single value."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from ._errors import InputError
+
+
+def as_number(value: Any, name: str, highest: float = math.inf) -> float:
+    """A single number from 0 to ``highest``."""
+    value = _plain(value)
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= highest:
+        bounds = "from 0 to 1" if highest == 1 else "from 0 up"
+        raise InputError(f"`{name}` must be a single number {bounds}; got {value!r}.", name)
+    return float(value)
+
+
+def as_count(value: Any, name: str) -> int:
+    """A whole number from 1 up."""
+    if isinstance(value, bool) or not (
+        isinstance(value, Real) and float(value) >= 1 and float(value).is_integer()
+    ):
+        raise InputError(f"`{name}` must be a whole number from 1 up; got {value!r}.", name)
+    return int(float(value))
+
+
+def as_flag(value: Any, name: str) -> bool:
+    """True or False, and nothing that merely converts to them."""
+    value = _plain(value)
+    if not isinstance(value, bool):
+        raise InputError(f"`{name}` must be True or False; got {value!r}.", name)
+    return value
+
+
+def as_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
+    """One of a few names."""
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(repr(choice) for choice in choices)
+        raise InputError(f"`{name}` must be one of {listed}; got {value!r}.", name)
+    return value
+
+
+def _plain(value: Any) -> Any:
+    """A NumPy or torch scalar as Python's own."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
