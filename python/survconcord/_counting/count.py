@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from .._conventions import Convention
 from .._inputs.reading import LINE, RATIO, intervals, step_reading
 from .._inputs.vectors import Flags, Floats
+from .arrays import add_at, take
 from .far import count_far
 from .near import count_near
 from .pairing import Pairing
 from .segments import Segments, split
 from .slots import Slots, assign_slots, within
-from .sums import add_at
 from .timed import ControlSurvival, TimedCurves
 from .values import read_values
 
@@ -66,7 +66,7 @@ def count_pairs(
         by_subject = np.zeros((0 if case_weight is None else 2, n))
 
     if (pairing.control_start[segments.case_bounds[:-1]] < segments.far_start).any():
-        weight = np.ones(n) if control_weight is None else control_weight.take(order)
+        weight = np.ones(n) if control_weight is None else take(control_weight, order)
         if control_survival:
             inverse, meets_low = _near_inverse_survival(control_survival, pairing, segments, weight)
             weight *= inverse
@@ -82,11 +82,11 @@ def _place_own_values(
     predictions: TimedCurves | Floats, pairing: Pairing, segments: Segments, tolerance: float
 ) -> Slots:
     if not isinstance(predictions, TimedCurves):
-        return assign_slots(predictions.take(pairing.order), pairing, segments, within(tolerance))
+        return assign_slots(take(predictions, pairing.order), pairing, segments, within(tolerance))
     curves, reading = predictions.curves, predictions.reading.take(segments.event_time)
     entry = segments.of_subjects(pairing.order)
     values = read_values(curves, reading, entry, check_all=False, progress=predictions.progress)
-    values = values.take(pairing.order)
+    values = take(values, pairing.order)
     if curves.rising:
         np.negative(values, out=values)
     if reading.rule != RATIO:

@@ -86,7 +86,7 @@ def dense_edges(slots: Slots, column: Integers, credit: Floats) -> tuple[Edges, 
     on = above = credit
     if len(credit):
         on, above = (credit[2 * number + step] - credit[2 * number] for step in (1, 2))
-    return Edges(slots.edges[number], column[segment], on, above), number, bounds
+    return Edges(slots.edges[number], column[segment], on, above), number, bounds.astype(np.int32)
 
 
 @summing_kernel
@@ -169,7 +169,7 @@ def _down_columns(
         sum_on = sum_above = 0.0
         for row in range(unsigned(block.n_rows)):
             value, own = scale * block.values[start + row] + shift, weight[row]
-            is_control = (first[row] <= e) & (e < stop[row])
+            is_control = (first[row] <= np.int32(e)) & (np.int32(e) < stop[row])
             is_on, is_above = is_control & (value == edge), is_control & (value > edge)
             sum_on += own if is_on else 0.0
             sum_above += own if is_above else 0.0

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._inputs.curves import Curves
 from .._inputs.reading import STEP, Reading, step_reading
 from .._inputs.vectors import Flags, Floats
+from .arrays import accumulate, add_at, take
 from .blocks import as_block, check, rows_in_block
 from .dense import DenseControls, dense_edges
 from .scan import scan
@@ -17,7 +18,6 @@ from .search import BUCKETS_PER_EDGE, SearchTables, count_block, index_edges
 from .segments import Segments
 from .slots import Slots
 from .sorting import Positions, sort_ranges
-from .sums import accumulate, add_at
 from .timed import ControlSurvival, TimedCurves
 
 _DENSE_EDGES = 4  # a grid is dense if its segments have at most this many edges, on average
@@ -45,7 +45,7 @@ def count_far(
         reading, progress = step_reading(np.zeros(len(segments), int)), False
     credit, segment_weight = _credit(segments, slots, case_weight, tie_credit)
     segments_in_row = (segments.far_stop - segments.far_start).sum() / n
-    edges_in_segment = len(slots.edges) / len(segments) - 1
+    edges_in_segment = slots.edge_bounds[-1] / len(segments) - 1
     block_rows = rows_in_block(curves, max(len(curves.times), segments_in_row), edges_in_segment)
     exact = control_weight is None and survival is None
     weight = np.broadcast_to(1.0, n) if control_weight is None else control_weight
@@ -77,8 +77,8 @@ def count_far(
         floored |= segments.for_each_case(totals[len(from_slot) :] > 0)
     del visit, totals, position, beside  # this is where memory peaks
     by_case = np.empty((3, len(slots.tied_from)))
-    by_case[0] = from_slot.take(slots.concordant_from)
-    by_case[1] = from_slot.take(slots.tied_from) - by_case[0]
+    by_case[0] = take(from_slot, slots.concordant_from)
+    by_case[1] = take(from_slot, slots.tied_from) - by_case[0]
     by_case[2] = segments.for_each_case(from_slot[2 * slots.edge_bounds[:-1]])
     return by_case, by_subject
 

@@ -7,8 +7,8 @@ import numpy as np
 from .._conventions import Convention
 from .._errors import NoComparablePairsError
 from .._inputs.vectors import Flags, Integers
+from .arrays import accumulate, take
 from .sorting import Positions
-from .sums import accumulate
 from .timeline import CASE, CENSORED, COMPETING, Timeline
 
 
@@ -27,7 +27,7 @@ class Pairing:
 
     @property
     def cases(self) -> Positions:
-        return self.order.take(self.case_position)
+        return take(self.order, self.case_position)
 
 
 def event_groups(timeline: Timeline, convention: Convention, tmax: float | None) -> Integers:
@@ -116,6 +116,6 @@ def _pair(
     sizes = case_stop - case_start
     row = np.arange(len(sizes), dtype=np.uint32).repeat(sizes)
     skipped = case_stop - sizes.cumsum(dtype=np.uint32)
-    position = skipped.take(row) + np.arange(len(row), dtype=np.uint32)
+    position = take(skipped, row) + np.arange(len(row), dtype=np.uint32)
     event_time = np.uint32(len(sizes) - 1) - row if reverse else row
-    return Pairing(order, position, control_start.take(row), control_stop.take(row), event_time)
+    return Pairing(order, position, take(control_start, row), take(control_stop, row), event_time)

@@ -18,11 +18,11 @@ from .._inputs.reading import LINE, STEP, Reading
 from .._inputs.vectors import Floats, Integers
 from .blocks import Block
 from .compiler import kernel, summing_kernel, unsigned
-from .instructions import prefetch
+from .instructions import place_among_eight
 from .sorting import Positions
 
 FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
-BUCKETS_PER_EDGE = 4  # at most; rounding to a power of two leaves at least half as many
+BUCKETS_PER_EDGE = 2  # at most; rounding to a power of two leaves at least half as many
 
 
 class SearchTables(NamedTuple):
@@ -75,12 +75,13 @@ def count_block(
     work: Floats,
     found: Positions,
     totals: Floats,
-) -> None:
+) -> int:
     """Count one block, whose ``rows`` come in the order of their ``positions``.
 
     ``work`` has a column for each of them. Its row 0 brings their case weights, rows 1 and 2
     return the credit that they earn and the weight of the cases that they meet, and the rest is
     scratch. ``totals`` is the histogram by slot, then a count by segment of floored controls.
+    The value returned means nothing; without it the compiler would drop the reads in ``_warm``.
     """
     case_weights, earned, met = work[0], work[1], work[2]
     left, right, mixed, inverse, weighted, gain = (
@@ -96,7 +97,7 @@ def count_block(
     weights, credited = (weighted, gain) if per_subject else (case_weights, earned)
     sign = 2 * origin - 1  # a lower value is always the worse outlook
     first = last = 0
-    held, cases_so_far = (-1, -1, -1), 0.0
+    held, cases_so_far, warmth = (-1, -1, -1), 0.0, 0
     for s in range(len(tables.start) + 1):
         # Controls join at `last` and leave at `first`; they meet the cases counted in between.
         ended = s == len(tables.start)
@@ -132,7 +133,7 @@ def count_block(
             _tally_by_comparing(values, weights, lo, hi, tables, s, totals, credited)
         else:
             if 16 * (last - first) > n_edges:
-                _warm(tables, s, totals)
+                warmth += _warm(tables, s, totals)
             _search(values, lo, hi, 1 - origin, tables, s, found)
             _tally_found(found, weights, lo, hi, tables.credit, totals, credited)
 
@@ -143,6 +144,7 @@ def count_block(
                 met[i] += case_weight * inverse[i]
         else:
             cases_so_far += tables.case_weight[s]
+    return warmth
 
 
 @kernel
@@ -212,46 +214,44 @@ def _tally_found(
 
 
 @kernel
-def _warm(tables: SearchTables, s: int, totals: Floats) -> None:
-    """Fetch a segment's tables in order, which is far faster than letting the searches miss."""
-    first, keys = tables.edge_bounds[s], tables.bucket_keys
+def _warm(tables: SearchTables, s: int, totals: Floats) -> int:
+    """Read a segment's tables in order, which is far faster than letting the searches miss.
+
+    Prefetch instructions will not do: the processor drops them when they come this fast.
+    """
+    first, keys, seen = tables.edge_bounds[s], tables.bucket_keys, 0
+    credit = tables.credit if len(tables.credit) else totals
     for e in range(first, tables.edge_bounds[s + 1], 8):  # a cache line at a time
-        prefetch(tables.edges, e)
-        prefetch(totals, e)
-        if len(tables.credit):
-            prefetch(tables.credit, e)
+        seen += tables.edges[unsigned(e)] + totals[unsigned(e)] > credit[unsigned(e)]
     for bucket in range(0, (keys[s, 1] - keys[s, 0]) >> keys[s, 2], 16):
-        prefetch(tables.buckets, BUCKETS_PER_EDGE * first + bucket)
+        seen += tables.buckets[unsigned(BUCKETS_PER_EDGE * first + bucket)]
+    return seen
 
 
 @kernel
 def _search(
     values: Floats, lo: int, hi: int, offset: float, tables: SearchTables, s: int, found: Positions
 ) -> None:
-    """Find slots in short loops whose steps do not wait on each other, or on a branch."""
+    """Find each value's bucket, and then its slot among the next eight edges at once."""
     edges, buckets, keys = tables.edges, tables.buckets, tables.bucket_keys
     lowest, highest, shift = keys[s, 0], keys[s, 1], keys[s, 2]
     base = BUCKETS_PER_EDGE * tables.edge_bounds[s]
     for i in range(lo, hi):
         found[i] = base + _bucket(_key(values[i] + offset), lowest, highest, shift)
     for i in range(lo, hi):
-        found[i] = buckets[found[i]]
-    for i in range(lo, hi):
-        edge = unsigned(found[i])
-        edge += unsigned(edges[edge] < values[i])
-        found[i] = edge + unsigned(edges[edge] < values[i])
-    for i in range(lo, hi):
-        value, edge = values[i], unsigned(found[i])
-        if edges[edge] < value:  # a crowded bucket
-            bucket = base + _bucket(_key(value + offset), lowest, highest, shift)
-            beyond = unsigned(buckets[bucket + 1])
+        value, edge = values[i], unsigned(buckets[found[i]])
+        passed, equal = place_among_eight(edges, edge, value)
+        edge += passed
+        if passed == 8:  # a crowded bucket
+            beyond = unsigned(buckets[found[i] + 1])
             while edge < beyond:
                 middle = (edge + beyond) >> unsigned(1)
                 if edges[middle] < value:
                     edge = middle + unsigned(1)
                 else:
                     beyond = middle
-        found[i] = edge + unsigned(len(edges) * (edges[edge] == value))
+            equal = unsigned(edges[edge] == value)
+        found[i] = edge + equal * unsigned(len(edges))
 
 
 @kernel

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._inputs.vectors import Floats, Integers
+from .arrays import take
 from .compiler import kernel, unsigned
 from .pairing import Pairing
 from .segments import Segments
@@ -19,6 +20,8 @@ from .sorting import Positions, sort_ranges
 
 # From the cases' values, sorted within segments, to the lowest and highest value tied with each.
 TieBand = Callable[[Floats], tuple[Floats, Floats]]
+
+_PADDING = 7  # a search reads eight edges at once, and may start at the last
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,10 @@ def assign_slots(values: Floats, pairing: Pairing, segments: Segments, band: Tie
     sort_ranges(values, positions, segments.own_start, segments.own_stop)
     is_case = np.zeros(n, np.bool_)
     is_case[pairing.case_position] = True
-    ranked = np.flatnonzero(is_case.take(positions))
-    low, high = band(values.take(ranked))
+    ranked = np.flatnonzero(take(is_case, positions))
+    low, high = band(take(values, ranked))
 
-    edges = np.empty(n_cases * (1 if low is high else 2) + len(segments))
+    edges = np.full(n_cases * (1 if low is high else 2) + len(segments) + _PADDING, np.inf)
     edge_bounds = np.empty(len(segments) + 1, np.int64)
     _merge(low, high, segments.case_bounds, edges, edge_bounds)
 
@@ -53,11 +56,12 @@ def assign_slots(values: Floats, pairing: Pairing, segments: Segments, band: Tie
 
     own = locate(values, segments.own_start, segments.own_stop, positions)
     if low is high:
-        tied_from = tied_until = own.take(pairing.case_position)
+        tied_from = tied_until = take(own, pairing.case_position)
     else:
-        cases = segments.case_bounds[:-1], segments.case_bounds[1:], positions.take(ranked)
+        cases = segments.case_bounds[:-1], segments.case_bounds[1:], take(positions, ranked)
         tied_from, tied_until = (locate(v, *cases).take(pairing.case_position) for v in (low, high))
-    return Slots(edges[: edge_bounds[-1]], edge_bounds, tied_from, tied_until + np.uint32(1), own)
+    edges = edges[: edge_bounds[-1] + _PADDING]
+    return Slots(edges, edge_bounds, tied_from, tied_until + np.uint32(1), own)
 
 
 def within(tolerance: float) -> TieBand:
@@ -93,8 +97,7 @@ def _merge(
             if count == first or edge > edges[unsigned(count - 1)]:
                 edges[unsigned(count)] = edge
                 count += 1
-        edges[count] = np.inf
-        count += 1
+        count += 1  # leaves +inf in place
     edge_bounds[-1] = count
 
 

@@ -4,11 +4,14 @@ NumPy sorts one range a call, and its stable sort takes several times as long as
 would be most of the time of an index on scores.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._inputs.vectors import Floats, Integers
 from .compiler import kernel, unsigned
+from .threads import WORTH_A_THREAD, run, thread_count
 
 Positions = NDArray[np.uint32]
 
@@ -18,8 +21,17 @@ _SMALL = 12  # ranges up to this long are left to insertion
 
 def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Integers) -> None:
     """Sort ``values[start:stop]`` in place for each range, moving ``carried`` along."""
-    longest = int((stops - starts).max(initial=0))
     values += 0.0  # -0.0 becomes 0.0, which it equals
+    parts = min(thread_count(), len(starts)) if len(values) > WORTH_A_THREAD else 1
+    sorts = [
+        partial(_sort_some, values, carried, starts[part::parts], stops[part::parts])
+        for part in range(parts)
+    ]
+    list(run(sorts))
+
+
+def _sort_some(values: Floats, carried: Positions, starts: Integers, stops: Integers) -> None:
+    longest = int((stops - starts).max())
     _sort(
         values.view(np.int64),
         carried,

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._inputs.outcomes import Outcomes
 from .._inputs.vectors import Floats, Integers
+from .arrays import accumulate, take
 from .compiler import kernel, unsigned
 from .sorting import Positions, sort_ranges
-from .sums import accumulate
 
 # Within a group subjects stand in this order, so that the controls of a case are one unbroken
 # run of positions under every convention, forwards (survivors) and backwards (competing events).
@@ -49,7 +49,7 @@ def build_timeline(outcomes: Outcomes) -> Timeline:
     if outcomes.strata is not None:
         sort_ranges(outcomes.strata[order].astype(np.float64), order, np.array([0]), stratum_stops)
         stratum_stops = np.bincount(outcomes.strata).cumsum()
-    time = outcomes.time.take(order)
+    time = take(outcomes.time, order)
     sort_ranges(time, order, np.concatenate([[0], stratum_stops[:-1]]), stratum_stops)
 
     opens_group = np.empty(n, np.bool_)
@@ -57,10 +57,10 @@ def build_timeline(outcomes: Outcomes) -> Timeline:
     opens_group[0] = opens_group[stratum_stops[:-1]] = True
     starts = np.flatnonzero(opens_group)
     stratum_bounds = starts.searchsorted(np.concatenate([[0], stratum_stops]))
-    weights = None if outcomes.weights is None else outcomes.weights.take(order)
+    weights = None if outcomes.weights is None else take(outcomes.weights, order)
     bounds = np.full((len(starts) + 1, 3), n, np.uint32)
     mass = np.zeros((3, len(starts)))
-    _tally(starts, kind.take(order), np.empty(0) if weights is None else weights, bounds, mass)
+    _tally(starts, take(kind, order), np.empty(0) if weights is None else weights, bounds, mass)
 
     # Shifted rather than subtracted, so that it is exactly 0 where nobody is left.
     later = np.zeros(len(starts))

@@ -8,7 +8,7 @@ through the weight of every pair.
 import numpy as np
 
 from .._conventions import Side
-from .._counting.sums import accumulate, add_at
+from .._counting.arrays import accumulate, add_at
 from .._inputs.outcomes import Outcomes
 from .._inputs.vectors import Floats, Integers
 from .._results.result import Uncertainty

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._counting.sums import add_at
+from .._counting.arrays import add_at
 from .._counting.timeline import CASE
 from .._inputs.vectors import Floats
 from .terms import Problem, Term

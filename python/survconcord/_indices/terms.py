@@ -10,6 +10,7 @@ import numpy as np
 
 from .._conventions import Convention
 from .._counting import pairing as pairings
+from .._counting.arrays import take
 from .._counting.count import PairCounts, count_pairs
 from .._counting.pairing import Pairing
 from .._counting.sorting import Positions
@@ -62,7 +63,7 @@ class Problem:
         factor, floored = weights.inverse(survival), survival < weights.floor
         if isinstance(weights.control, ControlSurvival):
             return self._count(pairing, factor, floored, control_survival=weights.control)
-        survival = weights.control.take(pairing.event_time)
+        survival = take(weights.control, pairing.event_time)
         factor *= weights.inverse(survival)
         return self._count(pairing, factor, floored | (survival < weights.floor))
 
@@ -75,7 +76,7 @@ class Problem:
         low = competing & (weights.own < weights.floor)
         if self.outcomes.weights is not None:
             low &= self.outcomes.weights > 0
-        low_before = np.concatenate([[0], low.take(pairing.order).cumsum()])
+        low_before = np.concatenate([[0], take(low, pairing.order).cumsum()])
         meets_low = low_before[pairing.control_stop] > low_before[pairing.control_start]
         return self._count(
             pairing,
@@ -96,9 +97,9 @@ class Problem:
     def _case_survival(self, pairing: Pairing) -> Floats:
         assert self.weights is not None
         if self.weights.case is not None:
-            return self.weights.case.take(pairing.event_time)
+            return take(self.weights.case, pairing.event_time)
         assert self.weights.own is not None
-        return self.weights.own.take(pairing.cases)
+        return take(self.weights.own, pairing.cases)
 
     def _count(
         self,
@@ -112,7 +113,7 @@ class Problem:
         case_weight = case_factor = np.ones(len(cases)) if case_factor is None else case_factor
         control_weight = control_factor
         if weights is not None:
-            case_weight = case_factor * weights.take(cases)
+            case_weight = case_factor * take(weights, cases)
             control_weight = weights if control_factor is None else weights * control_factor
         counts = count_pairs(
             self.predictions,

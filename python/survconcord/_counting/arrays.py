@@ -1,7 +1,29 @@
-"""Two sums that NumPy lacks or, for 32-bit indices, does slowly and with a copy."""
+"""Operations on vectors that NumPy lacks or, for 32-bit indices, does slowly and with a copy."""
+
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._inputs.vectors import Floats, Integers
 from .compiler import kernel, unsigned
+
+Item = TypeVar("Item", bound=np.generic)
+
+
+def take(values: NDArray[Item], where: Integers) -> NDArray[Item]:
+    """``values[where]``."""
+    if len(where) < 10_000:  # too short to be worth compiling for
+        return values.take(where)
+    taken = np.empty(len(where), values.dtype)
+    _take(values, where, taken)
+    return taken
+
+
+@kernel
+def _take(values: NDArray[Item], where: Integers, taken: NDArray[Item]) -> None:
+    for i in range(len(where)):
+        taken[i] = values[unsigned(where[i])]
 
 
 @kernel
