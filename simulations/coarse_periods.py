@@ -5,15 +5,20 @@ with shape 1.2 and scale 28, and prints Markdown tables. Run: python simulations
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 import survconcord as sc
 from survconcord import simulate
+
+Outcomes = tuple[NDArray[np.int64], NDArray[np.bool_]]
 
 N = 1_000_000
 CONVENTIONS = ("strict", "survival", "pec", "sksurv")
 
 
-def tied_outcomes(sample, censoring_time):
+def tied_outcomes(
+    sample: simulate.Sample, censoring_time: NDArray[np.float64]
+) -> dict[str, Outcomes]:
     """The same event and censoring times, put into periods in three ways."""
     censoring_period, _ = sc.discretize(censoring_time, np.ones(N, dtype=bool), sample.cuts)
     period = np.minimum(sample.time, censoring_period)
@@ -25,7 +30,7 @@ def tied_outcomes(sample, censoring_time):
     return {name: (period, sample.event & seen) for name, seen in observed.items()}
 
 
-def main():
+def main() -> None:
     rng = np.random.default_rng(0)
     sample = simulate.proportional_hazards(N, rng=rng)
     curves = sample.surv, sample.times

@@ -5,6 +5,7 @@ Each uncensored value comes from a separate sample of `population` subjects.
 """
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -21,21 +22,21 @@ TMAX = 1.0
 def dependent_censoring(n: int, replications: int, population: int) -> pd.DataFrame:
     """Those at high risk of the event are also the quickest to drop out."""
     rng = np.random.default_rng(1)
-    options = {"tmax": TMAX, "interpolation": "next"}
+    td_uno = partial(sc.td_uno, tmax=TMAX, interpolation="next")
 
     def draw(size: int) -> tuple[Floats, Floats, Floats]:
         z = rng.uniform(-2, 2, size)
         return z, rng.exponential(np.exp(-z)), np.exp(-np.outer(np.exp(z), GRID))
 
     _, failure, surv = draw(population)
-    truth = sc.td_uno(failure, np.ones(len(failure)), surv, GRID, se=False, **options).estimate
+    truth = td_uno(failure, np.ones(len(failure)), surv, GRID, se=False).estimate
     results: dict[str, list[sc.ConcordanceResult]] = {"Kaplan-Meier": [], "cox_censoring": []}
     for _ in range(replications):
         z, failure, surv = draw(n)
         dropout = rng.exponential(np.exp(-z) / 0.8)
         time, event = np.minimum(failure, dropout), failure < dropout
         for name, G in zip(results, [None, sc.cox_censoring(time, event, z)], strict=True):
-            results[name].append(sc.td_uno(time, event, surv, GRID, censoring=G, **options))
+            results[name].append(td_uno(time, event, surv, GRID, censoring=G))
     return _summarise(results, truth).rename_axis("G")
 
 

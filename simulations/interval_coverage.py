@@ -11,6 +11,7 @@ Censoring is exponential, at the rate that censors the stated share of subjects.
 import argparse
 import itertools
 import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -18,9 +19,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from tqdm import tqdm
 
 import survconcord as sc
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Model = tuple[Floats, Floats]  # survival curves and risk scores
 
 PERIOD = 0.125
 GRID = np.r_[0.001, PERIOD * np.arange(1, 25)]
@@ -44,13 +50,16 @@ class Measure:
     """
 
     index: str
-    options: dict
+    options: dict[str, float]
     aims_at_uncensored: bool = False
 
-    def __call__(self, time, event, model, se=True):
+    def __call__(
+        self, time: Floats, event: Flags, model: Model, se: bool = True
+    ) -> sc.ConcordanceResult:
         surv, risk = model
         prediction = (risk,) if self.index in ("uno", "harrell") else (surv, GRID)
-        return getattr(sc, self.index)(time, event, *prediction, se=se, **self.options)
+        index: Callable[..., sc.ConcordanceResult] = getattr(sc, self.index)
+        return index(time, event, *prediction, se=se, **self.options)
 
 
 DESIGNS = [Design(*pair) for pair in itertools.product(("continuous", "discrete"), (0.0, 0.4, 0.7))]
@@ -68,19 +77,19 @@ MEASURES = {
 class Cohort:
     """Subjects, with what is needed to observe them under any design."""
 
-    def __init__(self, n, rng):
+    def __init__(self, n: int, rng: np.random.Generator) -> None:
         self.rng = rng
         self.covariate = rng.normal(size=n)
         self.shape = rng.choice([0.8, 2.0], size=n)
         self.event_time = (rng.exponential(size=n) / np.exp(self.covariate)) ** (1 / self.shape)
         self.censoring_draw = rng.exponential(size=n)
 
-    def new_model(self):
+    def new_model(self) -> Model:
         """Curves and risk scores from a fresh noisy reading of the covariate."""
         risk = self.covariate + 0.5 * self.rng.normal(size=len(self.covariate))
         return np.exp(-np.exp(risk)[:, None] * GRID ** self.shape[:, None]), risk
 
-    def observe(self, time_scale, censoring_rate):
+    def observe(self, time_scale: str, censoring_rate: float) -> tuple[Floats, Flags]:
         """Return (time, event). In discrete time a tie is a censoring, as in the paper."""
         with np.errstate(divide="ignore"):
             times = np.array([self.event_time, self.censoring_draw / censoring_rate])
@@ -88,7 +97,7 @@ class Cohort:
             times = PERIOD * np.ceil(times / PERIOD)
         return times.min(axis=0), times[0] < times[1]
 
-    def censoring_rate(self, design):
+    def censoring_rate(self, design: Design) -> float:
         """Find by bisection the rate that censors the design's share of this cohort."""
         low, high = 0.0, 16.0
         for _ in range(16):
@@ -98,7 +107,7 @@ class Cohort:
         return low
 
 
-def targets(design, n, rng):
+def targets(design: Design, n: int, rng: np.random.Generator) -> tuple[float, dict[str, float]]:
     """The censoring rate, and each measure's target, from one very large cohort."""
     cohort = Cohort(n, rng)
     rate, model = cohort.censoring_rate(design), cohort.new_model()
@@ -109,7 +118,9 @@ def targets(design, n, rng):
     return rate, values
 
 
-def replicate(design, n, rate, target, rng):
+def replicate(
+    design: Design, n: int, rate: float, target: dict[str, float], rng: np.random.Generator
+) -> Iterator[dict[str, str | float | None]]:
     """Yield a record for each measure on one new cohort."""
     cohort = Cohort(n, rng)
     time, event = cohort.observe(design.time_scale, rate)
@@ -128,7 +139,9 @@ def replicate(design, n, rate, target, rng):
         }
 
 
-def run_design(design, seed, replications, population):
+def run_design(
+    design: Design, seed: np.random.SeedSequence, replications: int, population: int
+) -> pd.DataFrame:
     """Summarise the replications of one design, by size and measure."""
     sc.set_num_threads(1)
     rng = np.random.default_rng(seed)
@@ -154,7 +167,7 @@ def run_design(design, seed, replications, population):
     return summary.reset_index().assign(**asdict(design))
 
 
-def markdown(summary, column, low, high):
+def markdown(summary: pd.DataFrame, column: str, low: float, high: float) -> str:
     """A table of percentages, in bold where they fall outside [low, high]."""
     lines = [
         f"| Time | Censored | n | {' | '.join(MEASURES)} |",
@@ -167,7 +180,7 @@ def markdown(summary, column, low, high):
     return "\n".join(lines)
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--replications", type=int, default=2000)
     parser.add_argument(

@@ -22,10 +22,10 @@ BLOCK = re.compile(
 )
 
 
-def render(page):
-    namespace = {"__name__": "vignette"}
+def render(page: Path) -> None:
+    namespace: dict[str, object] = {"__name__": "vignette"}
 
-    def run(block):
+    def run(block: re.Match[str]) -> str:
         with redirect_stdout(io.StringIO()) as printed:
             exec(compile(block["code"], page, "exec"), namespace)
         if len(plt.get_fignums()) != bool(block["image"]):

@@ -5,10 +5,13 @@ Run: python vignettes/paper/follow_up.py [heart_failure.csv]
 
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sklearn.model_selection import StratifiedShuffleSplit
 
 import survconcord as sc
@@ -16,16 +19,26 @@ from survconcord import simulate
 from survconcord.models import DiscreteTimeForest, NnetSurvival
 
 
-def true_model(sample, index=sc.td_uno, **options):
+class SampleOptions(TypedDict):
+    n: int
+    printed: bool
+    rng: int
+
+
+def true_model(
+    sample: simulate.Sample,
+    index: Callable[..., sc.ConcordanceResult] = sc.td_uno,
+    **options: object,
+) -> float:
     scored = sample.time, sample.event, sample.surv, sample.times
     return index(*scored, se=False, **options).estimate
 
 
-def printed_parameters():
+def printed_parameters() -> pd.DataFrame:
     """What the text says of its data, under the printed and the corrected parameters."""
     columns = {}
     for name, printed in (("printed", True), ("corrected", False)):
-        options = {"n": 200_000, "printed": printed, "rng": 0}
+        options: SampleOptions = {"n": 200_000, "printed": printed, "rng": 0}
         second = simulate.permuted_early_events(censoring_rate=0.73, **options)
         columns[name] = {
             "1: index": true_model(simulate.proportional_hazards(**options)),
@@ -36,7 +49,7 @@ def printed_parameters():
     return pd.DataFrame(columns)
 
 
-def estimators_of_g():
+def estimators_of_g() -> pd.DataFrame:
     """Simulation 2 under `paper`: the mean change from the same subjects' uncensored index."""
     paper = sc.CONVENTIONS["paper"]
     events_first = replace(paper, censoring_first=False)
@@ -45,21 +58,19 @@ def estimators_of_g():
         uncensored = true_model(simulate.permuted_early_events(rng=seed), convention=paper)
         for rate in (0.4, 0.56, 0.73):
             sample = simulate.permuted_early_events(censoring_rate=rate, rng=seed)
-            changes[rate, seed] = {
-                name: true_model(sample, **options) - uncensored
-                for name, options in {
-                    "known": {"convention": paper, "censoring": sample.censoring},
-                    "censoring first": {"convention": paper},
-                    "events first": {"convention": events_first},
-                }.items()
+            scores = {
+                "known": true_model(sample, convention=paper, censoring=sample.censoring),
+                "censoring first": true_model(sample, convention=paper),
+                "events first": true_model(sample, convention=events_first),
             }
+            changes[rate, seed] = {name: score - uncensored for name, score in scores.items()}
     return pd.DataFrame(changes).T.groupby(level=0).agg(["mean", "sem"])
 
 
-def overfitting():
+def overfitting() -> pd.DataFrame:
     """Simulation 3's network, trained for fewer epochs or on more subjects."""
 
-    def uncensored(n, seed):
+    def uncensored(n: int, seed: int) -> tuple[pd.DataFrame, NDArray[np.void]]:
         sample = simulate.non_proportional_hazards(n, rng=seed)
         return sample.X, np.rec.fromarrays([np.ones(n, dtype=bool), sample.event_time])
 
@@ -76,7 +87,7 @@ def overfitting():
     return pd.DataFrame(scores).T.groupby(level=[0, 1]).agg(["min", "max"])
 
 
-def rank_reversals():
+def rank_reversals() -> pd.DataFrame:
     """Simulation 3's true model: the share of events in each period, and Uno's C read there."""
     sample = simulate.non_proportional_hazards(200_000, rng=0)
     rows = {
@@ -86,7 +97,7 @@ def rank_reversals():
     return pd.DataFrame(rows).T
 
 
-def node_sizes(path):
+def node_sizes(path: str) -> pd.DataFrame:
     """The heart failure forest's median index on other splits, with either rule for censoring."""
     X = pd.read_csv(path)
     time, event = X.pop("time").to_numpy(), X.pop("DEATH_EVENT").to_numpy() == 1
@@ -107,7 +118,7 @@ def node_sizes(path):
     return pd.Series(scores).groupby(level=[0, 1]).median().unstack()
 
 
-def show(experiment, *arguments):
+def show(experiment: Callable[..., pd.DataFrame], *arguments: str) -> None:
     print(experiment.__doc__, experiment(*arguments).round(4).to_string(), sep="\n", end="\n\n")
 
 
