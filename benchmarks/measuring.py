@@ -1,7 +1,7 @@
 """How a time is taken, and the row of the table that it becomes."""
 
 import statistics
-import time
+import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -19,14 +19,13 @@ class Row:
     unit: str = "s"
 
 
-def timed(call: Callable[[], Any], repeats: int = 9) -> tuple[float, Any]:
-    """The median time of ``call`` after a warm-up, and its value."""
-    value, seconds = call(), []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        call()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds), value
+def timed(*calls: Callable[[], Any], repeats: int = 9) -> list[float]:
+    """The median time of each call. They take turns, so that a slow spell hits them alike.
+
+    The first round is a warm-up.
+    """
+    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(1 + repeats)]
+    return [statistics.median(seconds) for seconds in zip(*rounds[1:], strict=True)]
 
 
 def check_agreement(who: str, theirs: float, ours: float) -> None:

@@ -17,6 +17,8 @@ from workloads import GRID, cohort, weibull
 import survconcord as sc
 
 HERE = Path(__file__).parent
+# As it is before rpy2 exports R's library path, under which Python may load another libpython.
+_ENVIRONMENT = dict(os.environ)
 
 _FIRST_CALL = """
 import survconcord as sc
@@ -30,8 +32,7 @@ _CAPPED_SUBJECTS, _CAPPED_GRID = 200_000, np.linspace(0.04, 100, 2500)
 
 
 def _run(*command: str, **environment: str) -> str:
-    options = {"cwd": HERE, "env": os.environ | environment}
-    return subprocess.check_output(command, text=True, **options)  # type: ignore[call-overload,no-any-return]
+    return subprocess.check_output(command, text=True, cwd=HERE, env=_ENVIRONMENT | environment)
 
 
 def start_up() -> Iterator[Row]:
@@ -39,9 +40,9 @@ def start_up() -> Iterator[Row]:
         _run(sys.executable, "-c", _FIRST_CALL, NUMBA_CACHE_DIR=cache)
 
     with tempfile.TemporaryDirectory() as folder:
-        cold, _ = timed(lambda: first_call(tempfile.mkdtemp(dir=folder)), repeats=1)
+        (cold,) = timed(lambda: first_call(tempfile.mkdtemp(dir=folder)), repeats=1)
         yield Row("Start Python, import, compile, first `td_uno`", cold, "a budget", 15)
-        warm, _ = timed(lambda: first_call(folder), repeats=5)
+        (warm,) = timed(lambda: first_call(folder), repeats=9)
         yield Row("The same, with the kernels cached", warm, "a budget", 1.5)
 
 

@@ -1,6 +1,6 @@
 """Run every benchmark and rewrite the table and the plot in docs/performance.md.
 
-`make benchmark` runs this. It takes about five minutes, 10 GB of memory and an idle machine.
+`make benchmark` runs this. It takes about ten minutes, 10 GB of memory and an idle machine.
 """
 
 import warnings
