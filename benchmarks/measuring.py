@@ -24,8 +24,16 @@ def timed(*calls: Callable[[], Any], repeats: int = 9) -> list[float]:
 
     The first round is a warm-up.
     """
-    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(1 + repeats)]
+    rounds = [[_turn(call) for call in calls] for _ in range(1 + repeats)]
     return [statistics.median(seconds) for seconds in zip(*rounds[1:], strict=True)]
+
+
+def _turn(call: Callable[[], Any]) -> float:
+    """Repeat a short call for half a second: one sample of a few milliseconds is mostly noise."""
+    seconds: list[float] = []
+    while sum(seconds) < 0.5:
+        seconds.append(timeit.timeit(call, number=1))
+    return statistics.median(seconds)
 
 
 def check_agreement(who: str, theirs: float, ours: float) -> None:

@@ -48,7 +48,7 @@ def on_periods() -> Iterator[Row]:
             as_in_r.estimate,
         ),
     }
-    yield from race("`td_uno`, 100,000 x 100 periods", td_uno, peers, repeats=3)
+    yield from race("`td_uno`, 100,000 x 100 periods", td_uno, peers, repeats=5)
 
 
 def on_a_dense_grid() -> Iterator[Row]:

@@ -63,5 +63,5 @@ def on_scores() -> Iterator[Row]:
 
 
 def in_a_tuning_loop() -> Iterator[Row]:
-    (seconds,) = timed(_td_uno(100, periods=True)[0], repeats=2000)
+    (seconds,) = timed(_td_uno(100, periods=True)[0])
     yield Row("`td_uno`, 100 x 100 periods", seconds, "a budget", 0.001)
