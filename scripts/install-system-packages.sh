@@ -1,0 +1,27 @@
+#!/bin/sh
+# Makes sure that R, the R packages that the tests use, and pandoc are installed.
+set -eu
+
+packages="survival pec reticulate ranger testthat lintr generics knitr rmarkdown withr callr"
+
+present() {
+  command -v pandoc >/dev/null && command -v Rscript >/dev/null &&
+    Rscript -e 'found <- nzchar(sapply(commandArgs(TRUE), function(p) system.file(package = p)))' \
+      -e 'quit(status = !all(found))' $packages
+}
+
+present && exit 0
+
+if [ "$(id -u)" = 0 ]; then as_root=env; else as_root=sudo; fi
+if command -v apt-get >/dev/null && command -v $as_root >/dev/null; then
+  $as_root apt-get update -qq &&
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
+      r-base-dev libtirpc-dev pandoc $(printf 'r-cran-%s ' $packages) >/dev/null &&
+    present && exit 0
+fi
+
+cat >&2 <<MESSAGE
+The tests need R, with its development headers, and pandoc. Install those, and then in R run
+  install.packages(strsplit("$packages", " ")[[1]])
+MESSAGE
+exit 1
