@@ -18,7 +18,9 @@ def unpack_frame(
     time_axis, subject_axis = frame.axes if times_in_index else frame.axes[::-1]
     labelled = _as_times(time_axis)
     # pandas numbers unlabelled axes from 0. pycox means that as times; elsewhere it is no grid.
-    if _is_unlabelled(time_axis) and (grid is not None or not times_in_index):
+    if _is_unlabelled(time_axis) and not times_in_index:
+        labelled = None
+    if grid is not None and _agree(labelled, np.arange(float(len(time_axis)))):
         labelled = None
     if labelled is not None and grid is None:
         grid = as_grid(labelled, "times")
