@@ -38,7 +38,7 @@ def test_the_readme_in_r(tmp_path):
     printed = subprocess.check_output(
         ["Rscript", "readme.R"], cwd=tmp_path, env=os.environ | environment, text=True
     )
-    assert re.search(r"Time-dependent Uno C-index: 0\.6\d+ \(95% CI", printed)
+    assert re.search(r"td_uno: 0\.6\d+ \(95% CI", printed)
 
 
 @pytest.mark.parametrize("page", RUNNABLE)

@@ -42,7 +42,8 @@ class Case:
         rng = self.rng = np.random.default_rng(data.draw(st.integers(0, 2**32)))
         n = self.n = choose(30, 60, 12, 5, 2)
         self.time = rng.integers(0, choose(4, 12, 1000), n) * 1.0
-        self.time *= 8 / max(self.time.max(), 1) if choose(True, False) else 1
+        if choose(True, False):  # in this order, a time that should be on the grid is exactly on it
+            self.time = self.time * 8 / max(self.time.max(), 1)
         self.event = (rng.random(n) < choose(0.6, 0.3, 1)) * rng.integers(1, causes + 1, n)
         self.grid = np.sort(rng.choice(12, choose(3, 1, 8), replace=False)) * 1.0
         convention = data.draw(conventions.filter(lambda c: c.weight_sides or not weighted))

@@ -60,6 +60,8 @@ def test_dask_reports_bad_values_by_their_row():
     array[15_000, 3] = 2
     with pytest.raises(sc.InputError, match="row 15000, column 3"):
         sc.td_uno(TIME, EVENT, array, TIMES)
+    with pytest.raises(sc.InputError, match="`progress` has no effect"):
+        sc.td_uno(TIME, EVENT, array, TIMES, progress=True)
 
 
 def test_zarr(tmp_path):
