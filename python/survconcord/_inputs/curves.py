@@ -15,7 +15,12 @@ from .vectors import MEND_MISSING, NOT_MISSING, Floats, bad_values
 NOISE = 1e-5
 
 # Values in a block that has to be computed or converted: 32 MB of float64.
-BLOCK_VALUES = 1 << 22
+_BLOCK_VALUES = 1 << 22
+
+
+def rows_to_compute(grid: Floats) -> int:
+    """How many curves on this grid make one such block."""
+    return max(1, _BLOCK_VALUES // len(grid))
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,7 @@ def describe_invalid(curves: Curves) -> InputError:
     rules = [(NOT_MISSING, MEND_MISSING), ("lie between 0 and 1", hint), (direction, hint)]
     counts = [0] * len(rules)
     firsts: dict[int, tuple[tuple[int, int], float]] = {}
-    step = curves.computed_rows or max(1, BLOCK_VALUES // len(curves.times))
+    step = curves.computed_rows or rows_to_compute(curves.times)
     for start in range(0, curves.n_subjects, step):
         block = curves.rows(start, min(start + step, curves.n_subjects)).astype(np.float64)
         with np.errstate(invalid="ignore"):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._extras import require
-from .curves import BLOCK_VALUES, Curves
+from .curves import Curves, rows_to_compute
 from .frames import has_time_labels, in_order_of, unpack_frame
 from .lazy import LazyCurves
 from .vectors import Floats, as_array, as_grid, as_numbers, as_numeric, is_pandas, subject_labels
@@ -17,7 +17,7 @@ from .vectors import Floats, as_array, as_grid, as_numbers, as_numeric, is_panda
 
 def is_risk_score(predictions: Any) -> bool:
     """Whether ``predictions`` are one number a subject, rather than curves."""
-    if isinstance(predictions, LazyCurves | Curves) or callable(predictions):
+    if isinstance(predictions, LazyCurves) or callable(predictions):
         return False
     if _is_step_functions(predictions):
         return False
@@ -31,7 +31,7 @@ def has_own_grid(surv: Any, n_subjects: int) -> bool:
         return has_own_grid(surv.predict(getattr(surv.X, "iloc", surv.X)[:2]), min(2, n_subjects))
     if is_pandas(surv, "DataFrame"):
         return has_time_labels(surv, n_subjects)
-    return isinstance(surv, Curves) or _is_step_functions(surv)
+    return _is_step_functions(surv)
 
 
 def as_scores(risk: Any, n_subjects: int) -> tuple[Floats, Any]:
@@ -52,8 +52,6 @@ def as_curves(
 
     A callable with no ``times`` is evaluated at the distinct ``default_times``.
     """
-    if isinstance(surv, Curves):
-        return surv
     grid = None if times is None else as_grid(times, "times")
     labels = None
     if isinstance(surv, LazyCurves):
@@ -158,7 +156,7 @@ def _from_step_functions(surv: Any, given: Floats | None, n_subjects: int, name:
         rows(0, 1).dtype,
         rows,
         labels=subject_labels(surv),
-        computed_rows=_rows_in_block(grid),
+        computed_rows=rows_to_compute(grid),
     )
 
 
@@ -225,11 +223,7 @@ def _predicted_in_blocks(
         n_subjects=n_subjects,
         rows=rows,
         labels=subject_labels(lazy.X),
-        computed_rows=lazy.block_size or _rows_in_block(sample.times),
+        computed_rows=lazy.block_size or rows_to_compute(sample.times),
         out_of_core=True,
         dask_array=None,
     )
-
-
-def _rows_in_block(grid: Floats) -> int:
-    return max(1, BLOCK_VALUES // len(grid))
