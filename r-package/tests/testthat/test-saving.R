@@ -74,3 +74,64 @@ test_that("censoring curves, summaries and other results of version 0.1.0 open t
     expect_close(survconcord::compare(saved[[name]], new[[name]])$difference, 0)
   }
 })
+
+# The script beside the fixture made it under version 0.2.0, and makes the same objects anew.
+source(test_path("fixtures", "every-class.R"), local = TRUE)
+saved <- readRDS(test_path("fixtures", "saved-0.2.0.rds"))
+new <- every_class()[names(saved)]
+summaries <- c("summary", "evaluation_summary")
+censoring <- c("censoring", "cox_censoring")
+results <- setdiff(names(saved), c(summaries, censoring, "diagnostic", "by_horizon"))
+# Calibration and cox_censoring() come from iterative fits, which differ by where they stop.
+expect_same <- function(use, name) {
+  testthat::expect_equal(use(saved[[name]]), use(new[[name]]), tolerance = 1e-7, label = name)
+}
+
+test_that("objects saved by version 0.2.0 keep their classes, and print", {
+  expect_identical(lapply(saved, class), lapply(new, class))
+  for (name in names(saved)) expect_same(function(x) capture.output(x)[1], name)
+  for (name in results) expect_same(function(x) capture.output(summary(x))[1], name)
+})
+
+test_that("objects saved by version 0.2.0 give the tables and intervals of new ones", {
+  for (name in setdiff(names(saved), summaries)) expect_same(tidy, name)
+  for (name in results) {
+    expect_same(coef, name)
+    expect_same(as.data.frame, name)
+  }
+  for (name in setdiff(results, "without_error")) expect_same(confint, name)
+  for (name in c("index", "brier", "comparison", "calibration", "evaluation")) {
+    expect_same(function(x) confint(x, level = 0.9, small_sample = TRUE), name)
+  }
+  for (name in c("index", "auc", "comparison", "unpaired")) expect_same(vcov, name)
+  expect_same(function(x) confint(x, level = 0.8), "resampled")
+  expect_same(function(x) x$by_fold, "cross_validation")
+  expect_same(function(x) x$replicates, "bootstrap")
+})
+
+test_that("objects saved by version 0.2.0 are plotted and reported", {
+  withr::local_pdf(NULL)
+  for (name in c(results, "diagnostic", "by_horizon")) expect_same(plot, name)
+  for (name in c("evaluation", "cross_validation")) {
+    page <- readLines(to_html(saved[[name]], withr::local_tempfile(fileext = ".html")))
+    expect_true(any(grepl(sprintf("%.3f", coef(new[[name]])[1]), page, fixed = TRUE)))
+  }
+})
+
+test_that("objects saved by version 0.2.0 go back into the core", {
+  expect_no_difference <- function(a, b) {
+    difference <- survconcord::compare(a, b)
+    expect_close(c(difference$difference, difference$standard_error), c(0, 0))
+  }
+  for (name in c("index", "competing", "auc", "brier", "integrated_brier")) {
+    expect_no_difference(saved[[name]], new[[name]])
+  }
+  for (name in c("evaluation", "cross_validation")) {
+    expect_no_difference(saved[[name]]$results$curves$brier, new[[name]]$results$curves$brier)
+  }
+  expect_same(decomposition, "index")
+  y <- Surv(rep(1:23, 5), rep(c(1, 1, 0, 1, 0), 23))
+  for (name in censoring) {
+    expect_same(function(g) coef(uno(y, sin(1:115) - y[, 1], tmax = 15, censoring = g)), name)
+  }
+})
