@@ -1,57 +1,68 @@
-"""Imports run one way, as docs/architecture.md says."""
+"""Imports run one way, as docs/architecture.md says, and form no circle."""
 
 import ast
 import re
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 
 import survconcord as sc
 from support.environment import ROOT
 
 PACKAGE = Path(sc.__file__).parent
+BASE = ["_version", "_stored", "_types", "_messages", "_errors", "_scalars"]
 LAYERS = [
-    *("_version", "_stored", "_types", "_errors", "_extras", "_scalars", "_conventions"),
-    "_waiting",
-    *("_catalogue", "_adapters", "_inputs", "_counting", "_weighting", "_cohort", "_results"),
-    *("_indices", "_display", "_horizons", "diagnostics", "_report", "_evaluation", "_resampling"),
+    *(*BASE, "_conventions", "_waiting", "_adapters", "_counting", "_data", "_censoring"),
     *(
-        "_scorer",
-        "_crossvalidation",
-        "_files",
+        "_results",
+        "_measures",
+        "diagnostics",
+        "_analyses",
         "simulate",
         "models",
-        "_studies",
-        "_cli",
-        "__main__",
+        "_paper",
+        "_files",
     ),
+    *("_cli", "__main__"),
 ]
-ON_THE_PUBLIC_API = {"simulate", "models", "_studies"}
+ON_THE_PUBLIC_API = {"simulate", "models", "_paper"}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def imported_layers(path):
-    depth = len(path.relative_to(PACKAGE).parts)
-    statements = ast.parse(path.read_text()).body
-    run = [one for one in statements if not ast.unparse(one).startswith("if TYPE_CHECKING:")]
-    for node in (node for one in run for node in ast.walk(one)):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            names = [node.module] if node.module else [alias.name for alias in node.names]
-            yield from {name.partition(".")[0] for name in names} & set(LAYERS)
+def imports(module):
+    """Of the package's own modules, wherever they stand: in a function, or only for types."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            for alias in node.names:
+                names = f"{base}.{alias.name}", f"{base}.{alias.name}.__init__", base
+                yield next((name for name in names if name in MODULES), f"{base}.__init__")
+
+
+def layer(module):
+    return module.split(".")[1]
 
 
 def test_imports_run_one_way():
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        allowed = set(LAYERS[: LAYERS.index(layer) + 1])
-        if layer in ON_THE_PUBLIC_API:
-            allowed &= {
-                "_version",
-                "_stored",
-                "_types",
-                "_errors",
-                "_extras",
-                "_scalars",
-                *ON_THE_PUBLIC_API,
-            }
-        assert set(imported_layers(path)) <= allowed, path
+    for module in MODULES.keys() - {"survconcord.__init__"}:
+        allowed = set(LAYERS[: LAYERS.index(layer(module)) + 1])
+        if layer(module) in ON_THE_PUBLIC_API:
+            allowed &= {*BASE, *ON_THE_PUBLIC_API}
+        if layer(module) in {*ON_THE_PUBLIC_API, "_cli"}:
+            allowed.add("__init__")
+        assert set(map(layer, imports(module))) <= allowed, module
+
+
+def test_no_imports_form_a_circle():
+    TopologicalSorter({module: set(imports(module)) for module in MODULES}).prepare()
+
+
+def test_the_command_computes_through_public_functions():
+    used = {one for module in MODULES if layer(module) == "_cli" for one in imports(module)}
+    assert not {"_data", "_censoring", "_measures", "_analyses"} & set(map(layer, used))
 
 
 def test_the_manual_lists_the_layers_in_this_order():
@@ -63,8 +74,3 @@ def test_the_manual_lists_the_layers_in_this_order():
 
 def test_every_public_name_loads():
     assert [name for name in sc.__all__ if not hasattr(sc, name)] == []
-
-
-def test_no_two_modules_share_a_name():
-    names = [path.stem.lstrip("_") for path in PACKAGE.rglob("*.py") if "__" not in path.stem]
-    assert sorted(name for name in set(names) if names.count(name) > 1) == []

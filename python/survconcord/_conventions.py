@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import Literal
+from typing import Any, Literal
 
 from ._errors import InputError
-from ._scalars import as_flag, as_number
+from ._messages import by_language, shown
+from ._scalars import as_choice, as_flag, as_number
 from ._stored import public
 
 Side = Literal["left", "right"]
@@ -44,6 +45,11 @@ class Convention:
     same_time_pairs
         pycox's adjustment. Subjects who share a time, one or both with an event, are a pair
         that counts twice; two events earn 1 if their predictions tie and 1/2 if not.
+    count_pairs_once
+        Whether a C-index's standard error is corrected when every stratum lies inside one cluster.
+        Without that it is twice too large, as that of R's ``concordance`` is, and is warned of.
+    integration
+        How ``integrated_brier`` joins its horizons: by ``"trapezoid"`` or by ``"step"``.
     """
 
     tie_credit: float = 0.5
@@ -55,17 +61,20 @@ class Convention:
     eps: float = 0.02
     censoring_variance: bool = True
     same_time_pairs: bool = False
+    count_pairs_once: bool = True
+    integration: Literal["trapezoid", "step"] = "trapezoid"
 
     def __post_init__(self) -> None:
-        for name, kind in Convention.__annotations__.items():
-            if kind is float:
-                object.__setattr__(self, name, as_number(getattr(self, name), name, highest=1))
-            elif kind is bool:
-                object.__setattr__(self, name, as_flag(getattr(self, name), name))
+        for name, value in vars(self).items():
+            if Convention.__annotations__[name] is float:
+                vars(self)[name] = as_number(value, name, highest=1)
+            elif Convention.__annotations__[name] is bool:
+                vars(self)[name] = as_flag(value, name)
+        as_choice(self.integration, "integration", ("trapezoid", "step"))
         sides = [(case, control) for case in ("left", "right") for control in ("left", "right")]
         if self.weight_sides not in (None, *sides):
             raise InputError(
-                "`weight_sides` must be None or a tuple of two of 'left' and 'right'; "
+                f"`weight_sides` must be {shown(None)} or two of 'left' and 'right'; "
                 f"got {self.weight_sides!r}.",
                 "weight_sides",
             )
@@ -73,8 +82,8 @@ class Convention:
             self.censored_is_control and self.tie_credit == 0.5 and self.weight_sides is None
         ):
             raise InputError(
-                "`same_time_pairs` is defined only with censored_is_control=True, tie_credit=0.5 "
-                "and weight_sides=None. Start from CONVENTIONS['pycox_adjusted'].",
+                "`same_time_pairs` is defined only with `censored_is_control=True`, "
+                "`tie_credit=0.5` and `weight_sides=None`. Start from the 'pycox_adjusted' preset.",
                 "same_time_pairs",
             )
 
@@ -82,6 +91,18 @@ class Convention:
     def name(self) -> str:
         """The name of the preset that makes these choices, or ``"custom"``."""
         return next((name for name, preset in CONVENTIONS.items() if preset == self), "custom")
+
+    @property
+    def survives_if_censored(self) -> bool:
+        """Whether a subject who is censored at exactly a horizon counts as having survived it."""
+        return self.censored_is_control and (self.weight_sides or ("", ""))[1] == "left"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "integration" not in state:  # before release 0.3.0 these followed from the others
+            of_r = {name: vars(CONVENTIONS["survival"])[name] for name in state}
+            rule = "step" if state["weight_sides"] == ("left", "right") else "trapezoid"
+            state = state | {"count_pairs_once": state != of_r, "integration": rule}
+        vars(self).update(state)
 
 
 _PEER = Convention(censored_is_control=True, censoring_first=False, eps=0.0)
@@ -91,8 +112,10 @@ CONVENTIONS: Mapping[str, Convention] = MappingProxyType(
     {
         "strict": Convention(),
         "paper": Convention(tie_credit=0.0),
-        "survival": replace(_R, weight_sides=("left", "left"), censoring_variance=False),
-        "pec": replace(_R, weight_sides=("left", "right")),
+        "survival": replace(
+            _R, weight_sides=("left", "left"), censoring_variance=False, count_pairs_once=False
+        ),
+        "pec": replace(_R, weight_sides=("left", "right"), integration="step"),
         "sksurv": replace(_PEER, tie_tolerance=1e-8),
         "survivaleval": replace(_PEER, tie_tolerance=1e-8, weight_sides=("left", "left")),
         "pycox": replace(_PEER, tie_credit=0.0, weight_sides=None),
@@ -109,8 +132,9 @@ def as_convention(convention: str | Convention) -> Convention:
         return convention
     if isinstance(convention, str) and convention in CONVENTIONS:
         return CONVENTIONS[convention]
+    custom = by_language("a Convention", r="a list of choices")
     raise InputError(
-        f"`convention` must be a Convention or one of {', '.join(CONVENTIONS)}; "
-        f"got {convention!r}.",
+        f"`convention` must be {custom} or one of {', '.join(CONVENTIONS)}; got "
+        f"{shown(convention)}.",
         "convention",
     )

@@ -2,12 +2,14 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
-from typing import TextIO
+from typing import TextIO, TypeVar
 
 from ._scalars import as_flag
+
+Item = TypeVar("Item")
 
 BAR = ""  # in place of what is being done, while a progress bar has the line
 
@@ -39,6 +41,19 @@ def waiting(doing: str, progress: object = None) -> Iterator[None]:
         ended.set()
         if ticker and ticker.is_alive():
             ticker.join()
+
+
+@contextmanager
+def counted(
+    items: Iterable[Item], total: int, unit: str, progress: bool | None
+) -> Iterator[Iterable[Item]]:
+    """The items under a progress bar. By default it shows in a terminal, after a second."""
+    from tqdm.auto import tqdm
+
+    hidden = None if progress is None else not as_flag(progress, "progress")
+    bar = tqdm(items, total=total, unit=unit, disable=hidden, delay=0 if progress else 1)
+    with bar, waiting(BAR, progress):
+        yield bar
 
 
 def _is_terminal(stream: TextIO) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 import survconcord as sc
 from support.cohorts import weibull_cohort
-from survconcord._weighting.draws import multiplicities
+from survconcord._data.resamples import multiplicities
 
 
 def draws(n, strata=None, cluster=None, count=50, seed=0):
@@ -192,8 +192,8 @@ def test_the_progress_bar_shows_off_a_terminal_only_if_asked(cohort, capsys, pro
         ({"se": False}, "`se` would have no effect"),
         ({"horizon": 1}, "`horizon` would have no effect"),
         ({"index": "c"}, "`index` must be one of"),
-        ({"index": "uno"}, "'curves' has curves"),
-        ({"index": "uno_at"}, "needs `at`"),
+        ({"index": "uno"}, "'curves': It has curves"),
+        ({"index": "uno_at"}, "needs the horizon `at`"),
         ({"convention": "pycox_adjusted"}, "case weights"),
         ({"cluster": [1, 2]}, "cluster"),
     ],

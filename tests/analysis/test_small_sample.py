@@ -80,7 +80,7 @@ def test_evaluate_widens_every_table_or_shows_how_it_would(tmp_path):
     assert "prefer" not in str(small)
     plain.to_html(tmp_path / "report.html")
     assert "small_sample=True" in (tmp_path / "report.html").read_text()
-    with pytest.raises(sc.InputError, match="needs se=True"):
+    with pytest.raises(sc.InputError, match="cannot go with se=False"):
         sc.evaluate(*data, se=False, small_sample=True)
 
 

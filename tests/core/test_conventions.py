@@ -1,12 +1,14 @@
 """Ties, case by case."""
 
 import dataclasses
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import survconcord as sc
+from support.cohorts import weibull_cohort
 
 SEPARATING = [1, 2, 2, 2, 3, 4], [1, 1, 1, 0, 1, 0], [5, 4, 2, 3, 1, 1]
 
@@ -137,3 +139,25 @@ def test_equal_hazards_tie_in_float32_of_either_byte_order(dtype):
     surv = np.outer(rng.uniform(0.5, 1, 50), np.exp(-times / 3)).astype(dtype)
     result = sc.antolini(rng.uniform(1, 4, 50), np.ones(50), surv, times, rank_by="hazard")
     assert result.tied == result.comparable == 50 * 49 / 2
+
+
+def test_no_rule_hides_behind_a_name_or_the_sides_of_the_weights():
+    cohort, preset = weibull_cohort(), sc.CONVENTIONS["survival"]
+    site = {"strata": np.arange(200) % 20, "cluster": np.arange(200) % 20}
+    with pytest.warns(sc.SurvConcordWarning, match="twice too large"):
+        a, b = (
+            sc.harrell(*cohort.scores, convention=x, **site)
+            for x in (preset, replace(preset, eps=1e-9))
+        )
+    once = sc.harrell(*cohort.scores, convention=replace(preset, count_pairs_once=True), **site)
+    assert a.standard_error == b.standard_error == pytest.approx(2 * once.standard_error)
+
+    def integral(**fields):
+        curves = cohort.time, cohort.event, cohort.surv, cohort.times
+        return sc.integrated_brier(
+            *curves, at=cohort.times[2:6], convention=replace(preset, **fields)
+        )
+
+    scores = integral().by_time["estimate"].to_numpy()
+    assert integral(weight_sides=("left", "right")).estimate == pytest.approx(integral().estimate)
+    assert integral(integration="step").estimate == pytest.approx(scores[:-1].mean())

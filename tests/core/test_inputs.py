@@ -148,7 +148,7 @@ REFUSED = [
     ({"censoring": lambda t: t / 100}, "never rises"),
     ({"censoring": lambda t: np.ones((N, len(t)))}, "use CensoringCurves"),
     ({"censoring": sc.CensoringCurves(1 - SURV, TIMES)}, "`censoring` must never rise"),
-    ({"cluster": np.arange(N), "se": False}, "needs se=True"),
+    ({"cluster": np.arange(N), "se": False}, "cannot go with se=False"),
     ({"rank_by": "hazard", "interpolation": "next"}, "no effect"),
 ]
 

@@ -33,7 +33,7 @@ def python(code, *arguments, **environment):
 def test_only_what_is_needed_loads():
     python("""
 sc.harrell([1, 2], [1, 0], [2, 1])
-loaded = {"pandas", "torch", "matplotlib", "sklearn", "survconcord.models", "survconcord._studies"}
+loaded = {"pandas", "torch", "matplotlib", "sklearn", "survconcord.models", "survconcord._paper"}
 assert not loaded & set(sys.modules), loaded & set(sys.modules)
 sc.harrell(np.arange(6000), np.ones(6000), -np.arange(6000))
 from survconcord._counting.kernels import dense, search

@@ -18,7 +18,6 @@ import survconcord as sc
 from support.environment import require
 from survconcord import diagnostics
 
-require("lifelines")
 FOLDER = Path(__file__).parent / "stored"
 DATA = SimpleNamespace(**runpy.run_path(str(FOLDER / "make.py")))
 GOLDEN = SimpleNamespace(**runpy.run_path(str(FOLDER / "golden.py")))

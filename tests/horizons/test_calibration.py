@@ -86,35 +86,36 @@ def test_the_interval_of_a_distance_reaches_0_only_for_a_calibrated_model(data):
     assert bad.confidence_interval("ici")[0] == pytest.approx(bad.ici - 2 * error, abs=error / 2)
 
 
-def test_without_lifelines_the_rest_is_given(data, monkeypatch):
+def test_it_needs_no_lifelines(data, monkeypatch):
     whole = sc.calibration(*data.curves, at=3)
     monkeypatch.setitem(sys.modules, "lifelines", None)
-    with pytest.warns(sc.SurvConcordWarning, match="slope, curve.*left out.*'cox' extra"):
-        found = sc.evaluate(*data.y, {"m": data.surv}, data.times, at=3)
-    part = found.calibration["m"]
-    assert np.isnan([part.slope, part.ici, *part.confidence_interval("slope")]).all()
-    assert part.observed_expected == whole.observed_expected
-    assert part.groups.equals(whole.groups)
-    assert "slope" not in part.methods()
-    assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["calibration"]["m"]["notes"]
+    found = sc.evaluate(*data.y, {"m": data.surv}, data.times, at=3).calibration["m"]
+    assert found.table.equals(whole.table)
+    assert np.isfinite([found.slope, found.ici]).all()
 
 
-@pytest.mark.parametrize(
-    ("risk", "message", "has_slope"),
-    [
-        (lambda d: np.full(250, 0.4), "the same predicted risk", False),
-        (lambda d: 1 / (1.1 + d.time), "did not converge", False),
-        (lambda d: np.where(d.score > 0, 0.7, 0.3), "too few values for a spline", True),
-        (lambda d: np.where(d.score < -2, 0, d.risk), "exactly 0 or 1", True),
-    ],
-)
-def test_awkward_predictions(data, risk, message, has_slope):
-    with pytest.warns(sc.SurvConcordWarning, match=message):
-        found = sc.calibration(*data.y, risk(data), at=3)
-    assert message in repr(found)
-    assert np.isfinite([found.slope, found.ici]).tolist() == [has_slope] * 2
-    assert found.observed == pytest.approx(naive.incidence(*data.y, np.ones(250), 3))
-    assert found.groups["n_subjects"].sum() == 250
+def test_its_numbers_are_floats_and_estimates(data):
+    a, b = (sc.calibration(*data.y, risk, at=3) for risk in (data.risk, data.risk**1.5))
+    assert (str(a.slope), json.dumps(a.slope), a.slope + 0) == (
+        *[repr(a.slope.estimate)] * 2,
+        a.slope,
+    )
+    assert a.slope.confidence_interval() == a.confidence_interval("slope")
+    for name in ("observed_expected", "slope"):
+        paired = sc.compare(a.estimates[name], b.estimates[name])
+        assert paired.difference == getattr(a, name) - getattr(b, name)
+        # The influence of the difference is its derivative in a subject's case weight.
+        weights = 1 + 1e-6 * (np.arange(len(data.risk)) == data.time.argmin())
+        moved = [
+            sc.calibration(*data.y, x, at=3, weights=weights) for x in (data.risk, data.risk**1.5)
+        ]
+        derivative = (getattr(moved[0], name) - getattr(moved[1], name) - paired.difference) / 1e-6
+        influence = paired.a.influence - paired.b.influence
+        assert influence[data.time.argmin()] == pytest.approx(derivative, rel=1e-3)
+    with pytest.raises(sc.InputError, match="different measures"):
+        sc.compare(a.slope, b.observed_expected)
+    with pytest.raises(sc.InputError, match="no standard error"):
+        sc.compare(a.ici, b.ici)
 
 
 def test_a_group_that_nobody_follows_to_the_horizon_has_no_observed_risk():

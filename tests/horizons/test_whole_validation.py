@@ -73,7 +73,7 @@ def test_competing_risks(data):
     expected = sc.brier(*y, incidence, data.times, cause=2, at=3).estimate
     assert found.results["a"]["brier"].estimate == expected
     assert "pseudo-values" in found.methods()
-    with pytest.raises(sc.InputError, match=r"Model 'score' has risk scores.*Give `at`"):
+    with pytest.raises(sc.InputError, match=r"Model 'score': It has risk scores.*Give `at`"):
         sc.evaluate(*y, models, data.times, cause=2)
 
 

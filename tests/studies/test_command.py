@@ -11,8 +11,8 @@ import pytest
 
 from support.environment import require
 from survconcord._cli.main import main
-from survconcord._studies.datasets import HEART_FAILURE, TCGA
-from survconcord._studies.folder import StudyFolder
+from survconcord._paper.datasets import HEART_FAILURE, TCGA
+from survconcord._paper.folder import StudyFolder
 
 for module in ("torch", "sklearn", "matplotlib", "rpy2.rinterface"):
     require(module)
@@ -177,7 +177,7 @@ import sys
 import survconcord as sc
 from survconcord._cli.main import main
 sc.td_uno, sc.discretize
-apart = ("survconcord.models", "survconcord.simulate", "survconcord._studies", "torch", "rpy2")
+apart = ("survconcord.models", "survconcord.simulate", "survconcord._paper", "torch", "rpy2")
 print([name for name in apart if name in sys.modules])
 sys.modules["sklearn"] = None
 sys.exit(main(["study", "simulation-1", "--out", sys.argv[1]]))

@@ -120,6 +120,7 @@ def _passes_on_times(wrapper: Any, X: Any, prediction: Any) -> bool:
             "were taken for risks. Settle this by giving it the attribute _predict_risk_score: "
             "True for risks, False for times.",
             DirectionWarning,
+            "unknown-direction",
         )
     return False
 

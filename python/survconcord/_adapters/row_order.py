@@ -41,6 +41,7 @@ def predict_in_order(predict: Callable[[Any], Any], X: Any, subject_axis: Subjec
             "in its order. A stratified lifelines model's are not. Give `X` those labels as its "
             "index.",
             OrderWarning,
+            "other-labels",
         )
     return prediction
 

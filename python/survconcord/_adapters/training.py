@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, SurvConcordWarning, warn
-from .._extras import require
+from .._errors import InputError, SurvConcordWarning, require, warn
 from .._types import Floats, Integers
 from . import hazardous, lifelines, sklearn, xgboost
 from .fitted import has_curves, predict_curves, predict_risks
@@ -41,6 +40,7 @@ def fit_and_predict(
             f"{type(core).__name__} cannot be told of `entry`, and was fitted as if every row "
             "started at 0. It is scored with `entry`.",
             SurvConcordWarning,
+            "entry-not-fitted",
         )
     if of_lifelines:
         _warn_of_lost_arguments(model, entry)
@@ -85,12 +85,14 @@ def _warn_of_lost_arguments(fitter: Any, entry: Floats | None) -> None:
             f"This {name} was already fitted. It was fitted again on every column of `X`, without "
             "any formula or other argument of that fit. To keep those, give a function.",
             SurvConcordWarning,
+            "refitted",
         )
     if entry is None and name == "CoxTimeVaryingFitter":
         warn(
             f"{name} is for start/stop rows, but every row was taken as a subject followed from 0. "
             "Pass `entry` and `id`.",
             SurvConcordWarning,
+            "entry-not-given",
         )
 
 

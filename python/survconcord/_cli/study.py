@@ -5,8 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._extras import require
+from .._errors import InputError, require
 
 _SIMULATED = {
     "simulation-1": "both indices at six censoring rates",
@@ -61,7 +60,7 @@ def _run(options: argparse.Namespace) -> None:
         )
     if options.name in _REAL and not options.data:
         # Said before the heavy imports, so that it needs no extra and no wait.
-        from .._studies.datasets import guide
+        from .._paper.datasets import guide
 
         raise InputError(
             f"{options.name} needs --data FILE, a CSV file that the package does not include."
@@ -69,8 +68,8 @@ def _run(options: argparse.Namespace) -> None:
             "data",
         )
     require("sklearn", "studies")
-    from .._studies.plan import Request
-    from .._studies.runner import run
+    from .._paper.plan import Request
+    from .._paper.runner import run
 
     request = Request(options.name, options.seed, options.data, options.printed)
     medians = run(request, options.out, options.replications, options.jobs)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from .._inputs.curves import Curves
+from .curves import Curves
 
 # A block should stay in cache between its check and its count, yet be long enough to pay for
 # loading each segment's tables. It also sets how long Ctrl-C can wait.

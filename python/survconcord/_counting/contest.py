@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._conventions import Convention
-from .._inputs.curves import Curves
-from .._inputs.flaws import Flaws
-from .._inputs.reading import LINE, RATIO, Reading, intervals, step_reading
 from .._types import Flags, Floats, Integers
 from .arrays import take
+from .curves import Curves
+from .flaws import Flaws
 from .pairing import Pairing
+from .reading import LINE, RATIO, Reading, intervals, step_reading
 from .scan import Visit, scan
 from .tolerance import last_tie
 from .values import read_values

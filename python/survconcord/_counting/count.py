@@ -1,8 +1,8 @@
 """The one count behind every index, and the choice of how to make it."""
 
-from .._inputs.reading import LINE
 from .contest import Contest, PairCounts, TimedCurves
 from .direct import count_directly
+from .reading import LINE
 from .segments import split
 from .size import is_small
 

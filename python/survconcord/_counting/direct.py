@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.reading import STEP, Reading
 from .._types import Floats, Integers
 from .blocks import rows_in_block
 from .contest import Contest, PairCounts, TimedCurves
 from .pairing import Pairing
+from .reading import STEP, Reading
 from .values import combine
 
 _PAIRS = 1 << 16  # compared at once: few enough to stay in cache

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.curves import NOISE
-from .._inputs.flaws import FAR, HIGHEST_START, LOWEST, Flaws
 from .._types import Floats
 from .blocks import as_block
+from .curves import NOISE
+from .flaws import FAR, HIGHEST_START, LOWEST, Flaws
 
 _PIECE = 1 << 16  # values; NumPy makes several passes, so they should stay in cache
 

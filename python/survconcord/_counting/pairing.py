@@ -67,7 +67,7 @@ def event_groups(timeline: Timeline, convention: Convention, tmax: float | None)
         has_pairs &= timeline.time <= tmax if convention.include_tmax else timeline.time < tmax
         if not has_pairs.any():
             raise NoComparablePairsError(
-                f"No comparable pairs: tmax={tmax:g} leaves no event to compare. The first is "
+                f"No comparable pairs: `tmax={tmax:g}` leaves no event to compare. The first is "
                 f"at time {first:g}; raise `tmax` above that."
             )
     return np.flatnonzero(has_pairs)

@@ -6,16 +6,18 @@ all are laid end to end, and they are cut wherever a case's verdict changes. A c
 the weight between each two cuts, which is one sparse product.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.reading import step_reading
 from .._types import Floats, Integers
 from .arrays import spread
 from .contest import Contest, PairCounts, TimedCurves
+from .count import count_pairs
+from .reading import step_reading
 from .segments import Segments, split
 from .size import is_small
 from .sorting import Positions
@@ -23,6 +25,27 @@ from .values import read_columns
 
 _MOST_VALUES = 1 << 24  # that are read to be kept: 100,000 subjects by 160 times
 _HEAVIEST = 1e6  # factor; a greater one would swamp the later runs in the running total
+
+
+class PairCounter:
+    """Counts every contest afresh."""
+
+    def count(self, key: Hashable, contest: Contest) -> PairCounts:
+        """Contests with one ``key`` have the same predictions and pairs, and differ in weights."""
+        return count_pairs(contest)
+
+
+class Recounter(PairCounter):
+    """Ranks the pairs of the first contest under each key, which must have all the cases."""
+
+    def __init__(self) -> None:
+        self._ranked: dict[Hashable, Ranked | None] = {}
+
+    def count(self, key: Hashable, contest: Contest) -> PairCounts:
+        if key not in self._ranked:
+            self._ranked[key] = _rank_pairs(contest)
+        ranked = self._ranked[key]
+        return ranked.count(contest) if ranked else count_pairs(contest)
 
 
 @dataclass(frozen=True)
@@ -43,11 +66,8 @@ class Ranked:
         return PairCounts(above, tied, below + tied + above, *unused)
 
 
-def rank_pairs(contest: Contest) -> Ranked | None:
-    """None if there would be too much to keep, nothing to gain, or a loss of precision.
-
-    The ``control_weight`` is the factor that will multiply the resamples' case weights, if any.
-    """
+def _rank_pairs(contest: Contest) -> Ranked | None:
+    """None if there would be too much to keep, nothing to gain, or a loss of precision."""
     if not (contest.readings() or is_small(contest.pairing.n_rows)):
         return None  # the kernels count scores afresh in less time
     from scipy.sparse import csc_array

@@ -12,11 +12,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .._extras import require
-from .._inputs.curves import Curves
-from .._inputs.flaws import Flaws, describe_invalid, judge
+from .._errors import InputError, require
 from .._types import Floats
+from .curves import Curves
+from .flaws import Flaws, describe_invalid, judge
 from .inspection import InvalidCurvesError, find_flaws
 from .progress import progress_bar
 from .size import is_small

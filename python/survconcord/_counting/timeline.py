@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._inputs.outcomes import Outcomes
-from .._types import Floats, Integers
+from .._conventions import Side
+from .._types import Flags, Floats, Integers
 from .arrays import accumulate, take
 from .size import is_short, is_small
 from .sorting import Positions, sort_ranges
@@ -55,19 +55,27 @@ class Timeline:
         return group
 
 
-def build_timeline(outcomes: Outcomes) -> Timeline:
-    """Sort the subjects. There must be at least one."""
-    n = len(outcomes)
-    kind = CENSORED - outcomes.event.view(np.uint8)
-    if outcomes.competing is not None:
-        kind[outcomes.competing] = COMPETING
-    # Rows whose subject goes on outlive their time, so they form a group of their own after it.
-    spells = outcomes.spells
-    continues = spells.continues if spells and spells.subject is not None else None
+def build_timeline(
+    times: Floats,
+    event: Flags,
+    competing: Flags | None,
+    case_weights: Floats | None,
+    strata: Integers | None,
+    entry: Floats | None,
+    continues: Flags | None,
+) -> Timeline:
+    """Sort the rows, of which there must be at least one.
+
+    A row that ``continues`` in another outlives its time, so such rows form a group after it.
+    """
+    n = len(times)
+    kind = CENSORED - event.view(np.uint8)
+    if competing is not None:
+        kind[competing] = COMPETING
     rank = kind if continues is None else kind + continues
     order = rank.argsort(kind="stable").astype(np.uint32)
-    stratum_stops = _sort_by_stratum(order, outcomes.strata)
-    time = take(outcomes.time, order)
+    stratum_stops = _sort_by_stratum(order, strata)
+    time = take(times, order)
     sort_ranges(time, order, np.concatenate([[0], stratum_stops[:-1]]), stratum_stops)
 
     opens_group = np.empty(n, np.bool_)
@@ -77,13 +85,13 @@ def build_timeline(outcomes: Outcomes) -> Timeline:
     opens_group[0] = opens_group[stratum_stops[:-1]] = True
     starts = np.flatnonzero(opens_group)
     stratum_bounds = starts.searchsorted(np.concatenate([[0], stratum_stops]))
-    weights = None if outcomes.weights is None else take(outcomes.weights, order)
+    weights = None if case_weights is None else take(case_weights, order)
     bounds, mass = _tally(starts, take(kind, order), weights)
 
     time = time[starts]
-    entrants = _entrants(outcomes, time, stratum_bounds)
+    entrants = None if entry is None else _entrants(entry, strata, time, stratum_bounds)
     unfinished = Timeline(order, weights, time, bounds, mass, np.empty(0), stratum_bounds, entrants)
-    return _with_later(unfinished, outcomes.weights)
+    return _with_later(unfinished, case_weights)
 
 
 def reweigh(timeline: Timeline, weights: Floats) -> Timeline:
@@ -116,10 +124,9 @@ def _later(
     return later
 
 
-def _entrants(outcomes: Outcomes, time: Floats, stratum_bounds: Integers) -> Entrants | None:
-    if outcomes.spells is None:
-        return None
-    entry, strata = outcomes.spells.entry, outcomes.strata
+def _entrants(
+    entry: Floats, strata: Integers | None, time: Floats, stratum_bounds: Integers
+) -> Entrants | None:
     opening = time[0] if strata is None else time[stratum_bounds[strata]]
     rows = np.flatnonzero(entry >= opening).astype(np.uint32)
     if len(rows) == 0:
@@ -133,10 +140,17 @@ def _entrants(outcomes: Outcomes, time: Floats, stratum_bounds: Integers) -> Ent
         first_group = np.empty(len(rows), np.int64)
         loops.first_later(time, stratum_bounds, entry, stops, first_group)
         return Entrants(rows, first_group)
+    own = 0 if strata is None else strata[rows]
+    return Entrants(rows, groups_passed(time, stratum_bounds, own, entry, "right"))
+
+
+def groups_passed(
+    time: Floats, stratum_bounds: Integers, stratum: Integers | int, until: Floats, side: Side
+) -> Integers:
+    """Search the times of the groups for each of ``until``, within its ``stratum``."""
     # Complex numbers sort by real part, then imaginary: by stratum, then time.
     keys = np.arange(len(stratum_bounds) - 1).repeat(np.diff(stratum_bounds)) + 1j * time
-    own = 0 if strata is None else strata[rows]
-    return Entrants(rows, keys.searchsorted(own + 1j * entry, side="right"))
+    return keys.searchsorted(stratum + 1j * until, side=side)
 
 
 def _sort_by_stratum(rows: Positions, strata: Integers | None) -> Integers:

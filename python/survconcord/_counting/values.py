@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._inputs.curves import NOISE, Curves
-from .._inputs.flaws import describe_invalid
-from .._inputs.reading import LINE, STEP, Reading
 from .._types import Floats, Integers
 from .blocks import as_block, rows_in_block
+from .curves import NOISE, Curves
+from .flaws import describe_invalid
+from .reading import LINE, STEP, Reading
 from .scan import scan
 
 

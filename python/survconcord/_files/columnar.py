@@ -6,7 +6,7 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from .._extras import require
+from .._errors import require
 from .labels import as_label
 from .source import check_size, damage_reported
 from .table import SAMPLE_ROWS, Block, Table

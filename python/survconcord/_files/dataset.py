@@ -164,6 +164,7 @@ def _check_time_scale(file: Records, outcomes: Records) -> None:
             "and these numbers are taken for their times, though the observed times are not those "
             "periods. If they only count, give the true times with --grid.",
             SurvConcordWarning,
+            "doubtful-file",
         )
 
 

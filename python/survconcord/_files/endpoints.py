@@ -152,4 +152,4 @@ def _doubt(table: Table, role: str, chosen: int, rivals: list[int], stop: bool) 
         raise InputError(f"{doubt}. Choose with --{role}.")
     if rivals:
         taken = quote(table.columns[chosen])
-        warn(f"{doubt}. Took {taken}; --{role} settles it.", SurvConcordWarning)
+        warn(f"{doubt}. Took {taken}; --{role} settles it.", SurvConcordWarning, "doubtful-file")

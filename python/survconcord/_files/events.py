@@ -111,6 +111,7 @@ def read_events(
             f"rows) is read as censored, as are all of {quote_all(censored)}. If it is an event, "
             "add it with --event-value; if it is unknown, empty it and add --drop-missing.",
             SurvConcordWarning,
+            "doubtful-file",
         )
     code = 1 if options.cause is None else cause_code(options.cause)
     codes = {"event": code, "competing": code + 1, "censored": 0}

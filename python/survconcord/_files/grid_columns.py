@@ -166,6 +166,7 @@ def _warn_of_strays(table: Table, free: Sequence[int], family: Sequence[_Numbere
                 "it, but is left out, since its header is not like theirs. If it is one of them, "
                 "rename it.",
                 SurvConcordWarning,
+                "doubtful-file",
             )
 
 

@@ -74,6 +74,7 @@ def _match(first: Records, other: Records) -> NDArray[np.intp]:
         warn(
             f"{first.name} and {other.name} have no ids, and are matched by row order.",
             SurvConcordWarning,
+            "doubtful-file",
         )
     return np.arange(n_rows)
 

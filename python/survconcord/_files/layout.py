@@ -102,6 +102,7 @@ class Layout:
                     "like an entry time, but every row is scored as if observed from time 0. If "
                     "rows enter late on the scale of the observed times, give it to --entry.",
                     SurvConcordWarning,
+                    "doubtful-file",
                 )
 
     def find_predictions(self) -> None:
@@ -201,6 +202,7 @@ class Layout:
                 f"{table.name}: the column {quote(table.columns[free[0]])} is taken for risk "
                 "scores, higher for an earlier event. Confirm it with --risk.",
                 SurvConcordWarning,
+                "doubtful-file",
             )
         return bool(self.risks)
 

@@ -185,6 +185,7 @@ def _warn_of_codes(table: Table, column: int, values: NDArray[np.float64]) -> No
             f"{values[size == furthest][0]:g}, far from all its other values, and it was scored as "
             "a number. If it is a code for a missing value, leave those cells empty.",
             SurvConcordWarning,
+            "doubtful-file",
         )
 
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import IO, Any
 
-from .._errors import InputError
-from .._extras import require
+from .._errors import InputError, require
 from .names import key, quote, quote_all
 from .read_options import ReadOptions, flag
 from .rows import Row, RowTable, find_header, is_blank

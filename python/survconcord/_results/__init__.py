@@ -1,1 +1,1 @@
-"""What an index returns, and what can be learned from two of them."""
+"""Estimates and their comparison, as numbers, tables, plots and prose."""

@@ -1,20 +1,18 @@
 """The paired comparison of two results on the same subjects."""
 
-import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from .._catalogue import MEASURES
+from .._data.options import Settings
 from .._errors import InputError, SurvConcordWarning, warn
-from .._inputs.settings import Settings
 from .._scalars import as_flag
 from .._stored import public
 from .._types import Floats
 from .estimate import Estimate
-from .intervals import critical_value, degrees_of_freedom, pvalue, would_widen
-from .wording import TOO_NARROW, one_row
+from .intervals import critical_value, degrees_of_freedom, pvalue, standard_error, would_widen
+from .wording import one_row, too_narrow
 
 # These say how curves are read, so a result on risk scores has no say in them.
 _ON_CURVES = ("interpolation", "rank_by", "at")
@@ -103,7 +101,7 @@ class Comparison:
         if would_widen(self.standard_error, degrees):
             wider = "{:+.4f} to {:+.4f}".format(*self.confidence_interval(small_sample=True))
             p = pvalue(self.difference, self.standard_error, degrees)
-            text += f"\n  {TOO_NARROW}: 95% CI {wider}; p = {p:.3g}"
+            text += f"\n  {too_narrow()}: 95% CI {wider}; p = {p:.3g}"
         return text
 
     def _repr_html_(self) -> str:
@@ -132,7 +130,7 @@ def compare(
     Parameters
     ----------
     a, b
-        The results of two measures.
+        The results of two measures, or one of the numbers of two calibrations, such as ``slope``.
     paired
         ``False`` is for two cohorts or subgroups that share no subject and no cluster.
     small_sample
@@ -147,7 +145,7 @@ def compare(
     paired, small_sample = as_flag(paired, "paired"), as_flag(small_sample, "small_sample")
     _check_like_for_like(a, b, paired)
     difference = a.estimate - b.estimate
-    error = math.sqrt(np.square(of_a - of_b if paired else np.concatenate([of_a, of_b])).sum())
+    error = standard_error(of_a - of_b if paired else np.concatenate([of_a, of_b]))
     found = Comparison(a, b, difference, error, pvalue(difference, error), paired, small_sample)
     if small_sample:
         return replace(found, pvalue=pvalue(difference, error, found.degrees_of_freedom))
@@ -162,7 +160,7 @@ def _contributions(result: Estimate, name: str) -> Floats:
             name,
         )
     if result._contributions is None:
-        raise InputError(f"`{name}` has no standard error; compute it with se=True.", name)
+        raise InputError(f"`{name}` has no standard error{result._why_no_influence}.", name)
     return result._contributions
 
 
@@ -172,15 +170,16 @@ def _check_like_for_like(a: Estimate, b: Estimate, paired: bool) -> None:
             "`a` and `b` come from the same outcomes, so they are not independent and the "
             "unpaired error is wrong. Leave `paired` out.",
             SurvConcordWarning,
+            "not-independent",
         )
     if paired and a._fingerprint != b._fingerprint:
         raise InputError(
             "`a` and `b` come from different outcomes. Score both models on the same time, event, "
             "weights, strata and cluster, with the subjects in the same order. For two separate "
-            "cohorts, pass paired=False.",
+            "cohorts, pass `paired=False`.",
             "b",
         )
-    if MEASURES[a.index].quantity != MEASURES[b.index].quantity:
+    if a._quantity.scale != b._quantity.scale:
         raise InputError(f"`a` ({a.index}) and `b` ({b.index}) are different measures.", "b")
     if (a.settings.censoring is None) != (b.settings.censoring is None):
         raise InputError(

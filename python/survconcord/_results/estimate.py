@@ -1,27 +1,36 @@
 """What every measure returns: an estimate, and each subject's influence on it."""
 
-import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._catalogue import MEASURES
+from .._data.cohort import Cohort
+from .._data.options import Settings
 from .._errors import InputError
-from .._inputs.outcomes import Outcomes
-from .._inputs.settings import Options, Settings
 from .._scalars import as_flag
-from .._stored import public
+from .._stored import measure_named, public
 from .._types import Floats
 from . import wording
-from .intervals import degrees_of_freedom, interval, would_widen
+from .intervals import degrees_of_freedom, interval, standard_error, would_widen
+from .wording import Quantity
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Table = dict[str, NDArray[Any]]
-Kind = TypeVar("Kind", bound="Estimate")
+Result = TypeVar("Result", bound="Estimate")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What the function of a measure returns."""
+
+    value: float
+    influence: Floats | None  # the derivative in each row's case weight, if `se` asked for it
+    table: Table = field(default_factory=dict)
+    n_floored: int = 0
 
 
 @public
@@ -56,25 +65,24 @@ class Estimate:
     _influence: Floats | None
     _contributions: Floats | None  # weight times influence, summed within clusters
     _fingerprint: str | None  # of the outcomes
+    _quantity: Quantity
+    _why_no_influence = "; compute it with `se=True`"
 
     @classmethod
     def _of(
-        cls: type[Kind],
-        value: float,
-        influence: Floats | None,
-        outcomes: Outcomes,
-        options: Options,
-        table: Table,
-        **own: Any,
-    ) -> Kind:
-        """How a measure makes its result. ``own`` are the fields that a subclass adds."""
-        error = parts = fingerprint = None
-        if influence is not None:
-            parts, fingerprint = outcomes.contributions(influence), outcomes.fingerprint
-            error = math.sqrt(np.square(parts).sum())
-        sizes = outcomes.n_subjects, int(np.count_nonzero(outcomes.event))
-        head = options.measure.name, float(value), error, *sizes
-        return cls(*head, options.settings, table, influence, parts, fingerprint, **own)
+        cls: type[Result], quantity: Quantity, found: Finding, cohort: Cohort, settings: Settings
+    ) -> Result:
+        error = influence = parts = fingerprint = None
+        if found.influence is not None:
+            parts, fingerprint = cohort.contributions(found.influence), cohort.fingerprint
+            error, influence = standard_error(parts), cohort.by_given_row(found.influence)
+        head = quantity.name, float(found.value), error, *cohort.sizes(), settings, found.table
+        return cls(*head, influence, parts, fingerprint, quantity, **cls._own_fields(found))
+
+    @staticmethod
+    def _own_fields(found: Finding) -> dict[str, Any]:
+        """Those that a subclass adds."""
+        return {}
 
     def __float__(self) -> float:
         return self.estimate
@@ -109,14 +117,14 @@ class Estimate:
         ``small_sample`` widens it by Student's t on the ``degrees_of_freedom``.
         """
         if self.standard_error is None:
-            raise InputError("An interval needs a standard error; compute with se=True.", "se")
+            raise InputError("An interval needs a standard error; compute with `se=True`.", "se")
         degrees = self.degrees_of_freedom if as_flag(small_sample, "small_sample") else None
-        limits = MEASURES[self.index].range
+        limits = self._quantity.range
         return interval(self.estimate, self.standard_error, confidence_level, limits, degrees)
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
-        return wording.opening("Performance", self.index, self.settings)
+        return wording.opening("Performance", f"by {self._quantity.cited}", self.settings)
 
     def to_dict(
         self, confidence_level: float = 0.95, *, small_sample: bool = False
@@ -126,22 +134,20 @@ class Estimate:
         if self.standard_error is not None:
             low, high = self.confidence_interval(confidence_level, small_sample=small_sample)
         own = {one.name: getattr(self, one.name) for one in fields(self) if one.name[0] != "_"}
-        settings = asdict(own.pop("settings"))
-        settings["convention"] = {"name": self.settings.convention.name, **settings["convention"]}
         head = {name: own[name] for name in ("index", "estimate", "standard_error")}
         limits = {"confidence_level": float(confidence_level), "ci_low": low, "ci_high": high}
         basis = {"small_sample": small_sample, "degrees_of_freedom": self.degrees_of_freedom}
-        return head | limits | basis | own | {"settings": settings}
+        return head | limits | basis | own | {"settings": self.settings.to_dict()}
 
     def __repr__(self) -> str:
-        headline = f"{MEASURES[self.index].title}: {self.estimate:.4f}"
+        headline = f"{self._quantity.title}: {self.estimate:.4f}"
         if self.standard_error is not None:
             low, high = self.confidence_interval()
             headline += f" (95% CI {low:.4f} to {high:.4f}; SE {self.standard_error:.4f})"
         text = f"{headline}\n  {self.n_subjects:,} subjects, {self.n_events:,} events{self._more()}"
         if would_widen(self.standard_error, self.degrees_of_freedom):
             wider = "{:.4f} to {:.4f}".format(*self.confidence_interval(small_sample=True))
-            text += f"\n  {wording.TOO_NARROW}: 95% CI {wider}"
+            text += f"\n  {wording.too_narrow()}: 95% CI {wider}"
         return text
 
     def _repr_html_(self) -> str:
@@ -149,7 +155,7 @@ class Estimate:
         if self.standard_error is not None:
             cells["95% CI"] = "{:.4f} to {:.4f}".format(*self.confidence_interval())
             cells["SE"] = f"{self.standard_error:.4f}"
-        return wording.one_row(MEASURES[self.index].title, cells, repr(self))
+        return wording.one_row(self._quantity.title, cells, repr(self))
 
     def _more(self) -> str:
         """What a printed result says after its sizes."""
@@ -159,10 +165,14 @@ class Estimate:
         """Numbers that two results on the same outcomes share only if they used the same G."""
         return np.empty(0)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_quantity"}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         old = state.pop("_uncertainty", None)  # release 0.1.0 kept these three in a record
         names = ("influence", "contributions", "fingerprint")
         vars(self).update({f"_{name}": getattr(old, name, None) for name in names}, **state)
+        vars(self)["_quantity"] = measure_named(self.index)
 
 
 @public
@@ -194,9 +204,16 @@ class ConcordanceResult(Estimate):
     comparable: float
     n_floored: int
 
+    @staticmethod
+    def _own_fields(found: Finding) -> dict[str, Any]:
+        counts = ("concordant", "discordant", "tied", "comparable")
+        totals = {name: found.table[name].sum().item() for name in counts}
+        return totals | {"n_floored": found.n_floored}
+
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
-        return wording.methods(self.index, self.settings, self.standard_error is not None)
+        results = {"": [(self._quantity, self.settings)]}
+        return wording.of_indices(results, self.standard_error is not None)
 
     def _more(self) -> str:
         exact = isinstance(self.comparable, int)
@@ -207,11 +224,3 @@ class ConcordanceResult(Estimate):
 
     def _weighting(self) -> Floats:
         return self._table["weight"] * self._table["comparable"]
-
-
-def error_and_degrees(
-    outcomes: Outcomes, influence: Floats, n_clusters: int | None = None
-) -> tuple[float, float]:
-    """The standard error and its degrees of freedom, for a number that is no ``Estimate``."""
-    parts = outcomes.contributions(influence)
-    return math.sqrt(np.square(parts).sum()), degrees_of_freedom(parts, n_clusters)

@@ -13,6 +13,10 @@ _NOTABLY_WIDER = 1.05  # a printed result shows its small-sample interval from t
 _PLENTY = 200  # degrees of freedom; beyond them no usual level widens by that much
 
 
+def standard_error(contributions: Floats) -> float:
+    return math.sqrt(np.square(contributions).sum())
+
+
 def degrees_of_freedom(contributions: Floats, n_units: int | None = None) -> float:
     """Those of the variance, a sum of squares, by Satterthwaite: few if a few terms dominate."""
     most = float(max((n_units or len(contributions)) - 1, 1))
@@ -68,6 +72,8 @@ def interval(
     z = critical_value(confidence_level, degrees)
     if not limits[0] <= estimate <= limits[1]:  # NaN, or weights from a G that fits badly
         return estimate - z * error, estimate + z * error
+    if limits == (0, math.inf) and estimate > 0:  # a ratio, which is symmetric on the log scale
+        return estimate * math.exp(-z * error / estimate), estimate * math.exp(z * error / estimate)
     if limits != (0, 1):
         return max(estimate - z * error, limits[0]), min(estimate + z * error, limits[1])
     if math.isnan(error):

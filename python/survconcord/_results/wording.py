@@ -1,13 +1,13 @@
 """The words in which a result describes itself."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from html import escape
 
-from .._catalogue import MEASURES
-from .._inputs.settings import Settings
+from .._data.options import Settings
+from .._messages import spell
 from .._version import __version__
 
-TOO_NARROW = "The error rests on few subjects or clusters, so prefer small_sample=True"
 SOURCES = {
     "kaplan-meier": "Kaplan-Meier on the scored data",
     "training": "Kaplan-Meier on other data",
@@ -20,6 +20,31 @@ INTERPOLATIONS = {
     "next": "at the next grid time",
     "linear": "by linear interpolation",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    """What a result needs to know of its measure, to give intervals, tables and prose."""
+
+    name: str  # of the public function
+    title: str
+    cited: str  # the title in a methods section
+    scale: str = "concordance"  # two results can be compared only if they share it
+    range: tuple[float, float] = (0.0, 1.0)
+    chance: float | None = 0.5  # the value of predictions that know nothing
+    higher_is_better: bool = True
+    ranks: bool = True  # whether only the order of the predictions matters
+    weighted: bool = True  # whether it corrects for censoring
+    mean_of: "Quantity | None" = None  # if it averages another over several horizons
+    method: Callable[[Settings], str] | None = None  # a sentence of its own for a methods section
+
+    @property
+    def is_concordance(self) -> bool:
+        return self.scale == "concordance"
+
+
+def too_narrow() -> str:
+    return spell("The error rests on few subjects or clusters, so prefer `small_sample=True`")
 
 
 def amount(count: float) -> str:
@@ -90,18 +115,46 @@ def on_entry(settings: Settings) -> str:
     return f"{settings.n_rows:,} start/stop rows" if settings.n_rows else "delayed entry"
 
 
-def opening(quality: str, index: str, settings: Settings) -> str:
+def opening(quality: str, by: str, settings: Settings) -> str:
     return (
-        f"{quality} was measured by {MEASURES[index].cited}, computed with survconcord "
-        f"{__version__} under its '{settings.convention.name}' convention."
+        f"{quality} was measured {by}, computed with survconcord {__version__} under its "
+        f"'{settings.convention.name}' convention."
     )
 
 
-def methods(index: str, settings: Settings, has_error: bool) -> str:
-    """The settings in sentences."""
+def of_indices(by_model: Mapping[str, Sequence[tuple[Quantity, Settings]]], has_error: bool) -> str:
+    """Say once what holds for all the C-indices, and for which of them the rest holds."""
+    results = dict(pair for pairs in by_model.values() for pair in pairs)
+    models: dict[str, list[str]] = {}
+    for model, pairs in by_model.items():
+        models.setdefault(listed(one.cited for one, _ in pairs), []).append(f"'{model}'")
+    by = ", and ".join(
+        f"by {cited}" + f" for {listed(names)}" * (len(models) > 1)
+        for cited, names in models.items()
+    )
+    users: dict[str, list[Quantity]] = {}
+    for quantity, settings in results.items():
+        for sentence in _on_pairs(settings):
+            users.setdefault(sentence, []).append(quantity)
+
+    first = next(iter(results.values()))
+    sentences = [opening("Discrimination", by, first)]
+    for sentence, quantities in users.items():
+        if len(quantities) < len(results):
+            weighted = all(one.weighted for one in quantities)
+            scope = "For the Uno indices" if weighted else "For models that predict curves"
+            sentence = f"{scope}, {sentence[0].lower()}{sentence[1:]}"
+        sentences.append(sentence)
+    if has_error:
+        own = first.censoring == "kaplan-meier" and first.convention.censoring_variance
+        estimated = own or first.censoring == "risk-sets"
+        sentences.append(on_uncertainty(first, estimated, "formed on the logit scale"))
+    return " ".join(sentences)
+
+
+def _on_pairs(settings: Settings) -> list[str]:
     convention = settings.convention
     sentences = [
-        opening("Discrimination", index, settings),
         *_on_predictions(settings),
         f"A tie in prediction earned {convention.tie_credit:g}, and a subject censored at the "
         f"time of an event was {'' if convention.censored_is_control else 'not '}compared with it.",
@@ -125,11 +178,7 @@ def methods(index: str, settings: Settings, has_error: bool) -> str:
         sentences.append("Subjects carried case weights.")
     if settings.n_strata:
         sentences.append(f"Pairs were formed within {settings.n_strata:,} strata and pooled.")
-    if has_error:
-        own = settings.censoring == "kaplan-meier" and convention.censoring_variance
-        estimated = own or settings.censoring == "risk-sets"
-        sentences.append(on_uncertainty(settings, estimated, "formed on the logit scale"))
-    return " ".join(sentences)
+    return sentences
 
 
 def chance(settings: Settings) -> str:
@@ -164,3 +213,108 @@ def on_uncertainty(settings: Settings, g_estimated: bool, scale: str) -> str:
     elif settings.censoring:
         text += ", treating the censoring weights as fixed"
     return f"{text}; confidence intervals were {scale}."
+
+
+def horizon_summary(settings: Settings, n_floored: int) -> str:
+    rest = summary(replace(settings, at=None), n_floored, "for {:,} subject(s)")
+    return f"at {when(settings)}, {rest}"
+
+
+def of_horizons(measures: Collection[Quantity], settings: Settings, has_error: bool) -> str:
+    """One paragraph for one measure, or for several that share their settings."""
+    convention, ranks = settings.convention, any(one.ranks for one in measures)
+    by = f"by {listed(one.cited for one in measures)}"
+    sentences = [
+        opening(f"Performance at {when(settings)}", by, settings),
+        *_on_curves(settings),
+        *_on_entry(settings),
+        *(one.method(settings) for one in measures if one.method),
+    ]
+    if ranks:
+        competing = "" if settings.cause is None else "Competing events counted as controls. "
+        sentences.append(f"{competing}A tie in prediction earned {convention.tie_credit:g}.")
+    floor = f" and bounded below by {settings.eps:g}" if settings.eps else ""
+    within = f" within {settings.n_strata:,} strata" if settings.n_strata else ""
+    sentences.append(
+        f"Subjects were weighted by the inverse probability of {chance(settings)}{floor}; "
+        "one censored exactly at a horizon "
+        f"{'counted' if convention.survives_if_censored else 'did not count'} as having survived "
+        "it."
+    )
+    if within:
+        what = "Pairs and Kaplan-Meier estimates" if ranks else "Kaplan-Meier estimates"
+        sentences.append(f"{what} were formed{within}.")
+    if settings.weighted:
+        sentences.append("Subjects carried case weights.")
+    if has_error:
+        others = [one.scale for one in measures if one.range != (0, 1)]
+        scale = "symmetric" if len(others) == len(measures) else "formed on the logit scale"
+        if 0 < len(others) < len(measures):
+            scale += f", except that of the {listed(others)}"
+        estimated = settings.censoring in ("kaplan-meier", "risk-sets")
+        sentences.append(on_uncertainty(settings, estimated, scale))
+    return " ".join(sentences)
+
+
+def _on_curves(settings: Settings) -> list[str]:
+    cause = "" if settings.cause is None else f"The event of interest was cause {settings.cause}."
+    if settings.interpolation is None:
+        return [cause] if cause else []
+    curves = "survival" if settings.cause is None else "cumulative incidence"
+    how = INTERPOLATIONS[settings.interpolation]
+    return [f"{cause} Predicted {curves} curves were read {how}.".lstrip()]
+
+
+def _on_entry(settings: Settings) -> list[str]:
+    sentences = ["Each subject was at risk from its entry to its exit only."] * settings.entry
+    if settings.tmin is not None:
+        sentences.append(f"Risks were conditional on reaching time {settings.tmin:g} event-free.")
+    return sentences
+
+
+def of_calibration(
+    settings: Settings, *, pseudo_values: bool, slope: bool, curve: str | None, n_resamples: int
+) -> str:
+    """``curve`` is "spline", "line", or None if there is none."""
+    estimator = "Aalen-Johansen" if pseudo_values else "Kaplan-Meier"
+    sentences = [
+        f"Calibration at {when(settings)} was assessed with survconcord {__version__}, on all "
+        "subjects together and taking censoring to be independent of the covariates.",
+        *_on_curves(settings),
+        *_on_entry(settings),
+        f"The observed risk, by the {estimator} estimator, was set against the mean predicted "
+        "risk, overall and in quantile groups; the interval of their ratio was formed on the log "
+        "scale, allowing for the sampling error of both.",
+    ]
+    if settings.entry:
+        sentences.append(
+            "Means and quantiles of the predictions were weighted by the inverse probability of "
+            "being under observation."
+        )
+    if slope:
+        model = "a Cox model with Efron's rule for ties (McLernon et al. 2023)"
+        if pseudo_values:
+            model = "a regression of pseudo-values with that link (van Geloven et al. 2022)"
+        robust = pseudo_values or settings.weighted or settings.n_clusters
+        sentences.append(
+            "The calibration slope was the coefficient of the complementary log-log of the "
+            f"predicted risk in {model}, with follow-up censored at the horizon"
+            f"{' and a robust standard error' if robust else ''}."
+        )
+    if curve:
+        basis = " on a restricted cubic spline with three knots" if curve == "spline" else ""
+        sentences.append(
+            f"The same model{basis} gave the calibration curve, and the mean (ICI), median (E50) "
+            "and 90th percentile (E90) of its distance from the predictions (Austin et al. 2020)."
+        )
+    if n_resamples:
+        sentences.append(
+            f"Their intervals came from {n_resamples:,} bootstrap resamples: the upper limit as a "
+            "percentile, and the lower by shrinking the curve towards the diagonal for as long as "
+            "resampling noise could restore the distance seen."
+        )
+    if settings.weighted:
+        sentences.append("Subjects carried case weights.")
+    if settings.n_clusters:
+        sentences.append(f"Errors allowed for {settings.n_clusters:,} clusters.")
+    return " ".join(sentences)

@@ -89,7 +89,7 @@ def eps_sensitivity(result: ConcordanceResult, eps: ArrayLike | None = None) -> 
         floors = as_values(eps, "eps", largest=1.0)
     if not (floors.all() or lowest.all()):
         raise CensoringError(
-            f"G is 0 at time {counts['time'][lowest == 0].min():g}, so eps=0 gives no estimate. "
+            f"G is 0 at time {counts['time'][lowest == 0].min():g}, so `eps=0` gives no estimate. "
             "Use positive values of `eps`."
         )
     rows = [
@@ -122,13 +122,15 @@ def tmax_sensitivity(result: ConcordanceResult, tmax: ArrayLike | None = None) -
     last = np.searchsorted(times, limits, side="right" if inclusive else "left") - 1
     if last.min() < 0:
         raise NoComparablePairsError(
-            f"tmax={limits.min():g} leaves no comparable pairs: the first is at time {times[0]:g}."
+            f"`tmax={limits.min():g}` leaves no comparable pairs: the first is at time "
+            f"{times[0]:g}."
         )
     if result.settings.censoring == "risk-sets" and (result.n_floored or result.settings.n_strata):
         warn(
             "With `entry` the weights are scaled to their peak before `tmax`. These estimates keep "
             "the result's own scale, so under a floor or with strata a new call can differ.",
             CensoringWarning,
+            "other-scale",
         )
     totals = table.cumsum().iloc[last].reset_index(drop=True)
     estimates = totals["agreement"] / totals["pairs"]

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._errors import GridWarning, InputError, collect_warnings, warn
-from .._indices.fixed_ranking import uno_at
-from .._indices.time_dependent import td_uno
-from .._inputs.lazy import CurvesLike
-from .._inputs.predictions import as_curves
-from .._inputs.vectors import as_numbers
+from .._data.curve_forms import CurvesLike, as_curves
+from .._data.vectors import as_numbers
+from .._errors import GridWarning, InputError, collect_warnings, issue
+from .._measures.concordance.fixed_ranking import uno_at
+from .._measures.concordance.time_dependent import td_uno
 from .._results.intervals import critical_value
 from .._types import Numbers
 from ._counts import as_values
@@ -56,7 +55,7 @@ def uno_by_horizon(
     # td_uno has warned of G already, and a reversed ranking at one horizon is the finding itself.
     for warning in held:
         if isinstance(warning, GridWarning):
-            warn(str(warning), GridWarning)
+            issue(warning)
     columns = ["at", "estimate", "standard_error", "ci_low", "ci_high"]
     return pd.DataFrame(rows, columns=columns, dtype=float).assign(td_uno=overall.estimate)
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._display.style import REFERENCE, UNWEIGHTED, WEIGHTED, prepare_axes
+from .._results.plots import REFERENCE, UNWEIGHTED, WEIGHTED, prepare_axes
 from . import _counts, _horizons
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
-    from .._inputs.lazy import CurvesLike
+    from .._data.curve_forms import CurvesLike
     from .._results.estimate import ConcordanceResult
     from .._types import Numbers
 
@@ -168,3 +169,17 @@ def _keep_in_proportion(ax: Axes, span: float = 0.05) -> None:
 
 def _legend(ax: Axes, **placement: Any) -> None:
     ax.legend(**{"loc": "best", "frameon": False, "fontsize": "small", **placement})
+
+
+CAPTIONS: dict[Callable[..., Any], str] = {
+    plot_auc_by_time: "Concordance at each event time. The index is the average of "
+    "these, weighted by the area of the discs.",
+    plot_tmax_sensitivity: "The index if only the events before each time counted. "
+    "A jump near the end means that a few late events decide it.",
+    plot_decomposition: "The pairs that were seen, and those that censoring hid and "
+    "the weights stand in for.",
+    plot_effective_events: "The events so far, and how many equally weighted events "
+    "they are worth.",
+    plot_eps_sensitivity: "The index under other floors on G, the chance of being "
+    "still uncensored. A flat line means that the floor does not matter.",
+}

@@ -4,7 +4,7 @@
 R with the ranger package.
 """
 
-from .._extras import require as _require
+from .._errors import require as _require
 
 # Both models subclass scikit-learn's estimator, so its absence must be reported before they load.
 _require("sklearn", "nnet")

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, MissingExtraError
-from .._extras import require
+from .._errors import InputError, MissingExtraError, require
 from .._scalars import check_count
 from .._stored import public
 from .._types import Flags, Floats, Numbers

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.preprocessing import StandardScaler
 
-from .._errors import InputError
-from .._extras import require
+from .._errors import InputError, require
 from .._scalars import check_count
 from .._stored import public
 from .._types import Flags, Floats, Numbers

@@ -20,8 +20,11 @@ import numpy as np
 import pandas as pd
 
 import survconcord as sc
-from survconcord import _catalogue
-from survconcord._evaluation.evaluate import summarize
+from survconcord._analyses.evaluate import summarize
+from survconcord._analyses.plan import from_keywords
+from survconcord._data.predictions import Kind
+from survconcord._measures import catalogue
+from survconcord._messages import Language, speaking
 
 Tagged = dict[str, Any]
 """A value in transit. Its ``kind`` says how to rebuild it."""
@@ -29,33 +32,27 @@ Tagged = dict[str, Any]
 CONVENTION_FIELDS = [field.name for field in dataclasses.fields(sc.Convention)]
 MEASURES = {
     name: {
-        "takes": one.takes,
-        "needs_at": "at" in one.required,
-        "quantity": one.quantity,
+        "takes": {Kind.ANY: "either", Kind.RISKS: "curves"}.get(one.takes, "risk"),
+        "needs_at": "at" in one.options,
+        "quantity": one.scale,
         "chance": one.chance,
     }
-    for name, one in _catalogue.MEASURES.items()
-}
-
-# Python in the core's messages, and the same in R.
-_R_SPELLING: dict[str, str | Callable[[re.Match[str]], str]] = {
-    r"\bTrue\b": "TRUE",
-    r"\bFalse\b": "FALSE",
-    r"\bNone\b": "NULL",
-    r"\b(\w+)\.T\b": r"t(\1)",
-    r"range\(1, K \+ 1\)": "1:K",
-    r"\bCensoringCurves\b": "censoring_curves()",
-    r"\barray\(\[([^][]*)\]\)": lambda found: f"c({_r_numbers(found[1])})",
-    r", as GroupKFold's do| \(GroupKFold\)": "",
-    r"\ba Convention or\b": "a list of choices or",
-    r"\bPass `entry`": "Give `y` as Surv(start, stop, event)",
-    r"(?<=ith )`entry`|(?<=ithout )`entry`": "start times in `y`",
+    for name, one in catalogue.MEASURES.items()
 }
 
 
-def _r_numbers(listed: str) -> str:
-    """NumPy pads the numbers of an array, and ends whole ones with a point."""
-    return ", ".join(number.strip().removesuffix(".") for number in listed.split(","))
+class _R(Language):
+    origin = 1
+
+    def argument(self, name: str) -> str:
+        return "the start times of `y`" if name == "entry" else super().argument(name)
+
+    def setting(self, name: str, value: str) -> str:
+        constants = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
+        return f"{name} = {constants.get(value, value)}"
+
+    def version(self, python: str, r: str, command: str) -> str:
+        return r
 
 
 class _RWarning(Warning):
@@ -64,14 +61,14 @@ class _RWarning(Warning):
 
 def answer(call: Tagged) -> dict[str, Any]:
     """Make a call that R describes, and return its value or its error, and its warnings."""
-    with warnings.catch_warnings(record=True) as caught:
+    with speaking(_R()), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", sc.SurvConcordWarning)
         warnings.simplefilter("always", _RWarning)
         try:
             reply = {"value": _to_r(_from_r(call))}
         except Exception as error:
             reply = {"error": _condition(error)}
-    return reply | {"warnings": [_condition(warning.message) for warning in caught]}
+        return reply | {"warnings": [_condition(warning.message) for warning in caught]}
 
 
 def _condition(problem: Exception | str) -> dict[str, Any]:
@@ -83,15 +80,11 @@ def _condition(problem: Exception | str) -> dict[str, Any]:
         return {"kind": kind, "message": f"{name}: {problem}"}
     name = next(kind.__name__ for kind in type(problem).__mro__ if hasattr(sc, kind.__name__))
     condition: dict[str, Any] = {"kind": re.sub(r"(?<=.)([A-Z])", r"_\1", name).lower()}
-    message = str(problem)
     if isinstance(problem, sc.InputError):
-        message = problem.describe(origin=1)
         condition["argument"] = problem.argument
         if problem.position is not None:
             condition["position"] = [int(index) + 1 for index in problem.position]
-    for python, r in _R_SPELLING.items():
-        message = re.sub(python, r, message)
-    return condition | {"message": message}
+    return condition | {"message": str(problem), "code": problem.code}
 
 
 def _from_r(value: Any) -> Any:
@@ -180,7 +173,13 @@ def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None
     dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
 
 
+def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.ndarray:
+    censoring, plan = from_keywords(time, event, index, **options)
+    return plan.times_read(censoring)
+
+
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
+    "times_read": _times_read,
     "evaluation_of": _evaluation_of,
     "write_report": _write_report,
 }
@@ -256,12 +255,8 @@ def _public_fields(value: Any) -> dict[str, Any]:
     return _attributes(value, *names)
 
 
-def _text(value: object) -> str:
-    return str(value).replace("small_sample=True", "small_sample = TRUE")
-
-
 def _uncertainty(value: "sc.Estimate | sc.Comparison") -> dict[str, Any]:
-    advice = [line.strip() for line in _text(value).splitlines() if "small_sample" in line]
+    advice = [line.strip() for line in str(value).splitlines() if "small_sample" in line]
     has_error = value.standard_error is not None
     return {
         "standard_error": value.standard_error,
@@ -278,7 +273,7 @@ def _result_fields(result: "sc.Estimate") -> dict[str, Any]:
         **_uncertainty(result),
         **_public_fields(result),
         **_attributes(result, "influence", "by_time"),
-        "settings": _public_fields(result.settings),
+        "settings": {k: x for k, x in _public_fields(result.settings).items() if k != "own"},
         "methods": result.methods(),
     }
 
@@ -297,7 +292,7 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
         **_public_fields(calibration),
         **_attributes(calibration, "table", "groups", "curve"),
         "small_sample": calibration._small_sample,
-        "text": _text(calibration),
+        "text": str(calibration),
         "methods": calibration.methods(),
     }
 
@@ -306,10 +301,10 @@ def _evaluation_fields(evaluation: "sc.Evaluation") -> dict[str, Any]:
     fields = _public_fields(evaluation)
     if evaluation.by_time is None:
         del fields["calibration"], fields["by_time"]
-    return fields | {"text": _text(evaluation), "methods": evaluation.methods()}
+    return fields | {"text": str(evaluation), "methods": evaluation.methods()}
 
 
 def _bootstrap_fields(bootstrap: "sc.BootstrapResult") -> dict[str, Any]:
     replicates = bootstrap.replicates.copy()
     replicates.columns = pd.Index([":".join(key) for key in replicates.columns])
-    return _public_fields(bootstrap) | {"replicates": replicates, "text": _text(bootstrap)}
+    return _public_fields(bootstrap) | {"replicates": replicates, "text": str(bootstrap)}

@@ -4,8 +4,14 @@ from argparse import Namespace
 from dataclasses import dataclass
 from typing import Any
 
-from ..._cohort import as_cohort
-from ..._conventions import CONVENTIONS
+from ... import (
+    CONVENTIONS,
+    BootstrapResult,
+    CensoringCurves,
+    Evaluation,
+    bootstrap,
+    evaluate,
+)
 from ..._errors import (
     CensoringError,
     InputError,
@@ -15,17 +21,21 @@ from ..._errors import (
     collect_warnings,
     warn,
 )
-from ..._evaluation.assignment import assign, run_all
-from ..._evaluation.evaluate import assess, summarize
-from ..._evaluation.evaluation import Evaluation
 from ..._files.dataset import Dataset
 from ..._files.events import cause_code
-from ..._inputs.censoring import CensoringCurves
-from ..._inputs.settings import CHECKS
-from ..._resampling.bootstrap import BootstrapResult, bootstrap
-from .messages import explain, reword
+from .messages import explain
 
-_OWN_SETTINGS = ("confidence_level", "small_sample", "bootstrap", "seed", "drop_missing")
+_OPTIONS = ("convention", "tmin", "tmax", "eps", "interpolation", "rank_by", "cause")
+_SETTINGS = (
+    *_OPTIONS,
+    "at",
+    "se",
+    "confidence_level",
+    "small_sample",
+    "bootstrap",
+    "seed",
+    "drop_missing",
+)
 
 
 @dataclass(frozen=True)
@@ -75,26 +85,29 @@ def score(dataset: Dataset, options: Namespace) -> Scorecard:
     at_horizon = resampled = None
     try:
         with collect_warnings() as held:
-            cohort, given = as_cohort(arguments), arguments | {"se": options.se}
+            given = arguments | {"se": options.se, "confidence_level": level, "small_sample": small}
             ranks_at = options.at is not None and options.cause is None and bool(curves)
             try:
-                main = assess(cohort, models, given | {"at": options.at}, level, small, **draws)
+                main = evaluate(
+                    models=models, at=options.at, **given, **({} if options.at is None else draws)
+                )
             except (NoComparablePairsError, CensoringError) as error:
                 if not ranks_at:
                     raise
                 # Curves can be ranked at any time, even one that follow-up does not reach.
-                main = assess(cohort, models, given, level, small)
+                main = evaluate(models=models, **given)
                 warn(
-                    f"The AUC, the Brier score and calibration are left out. {error}",
+                    f"The AUC, the Brier score and calibration are left out. {error.text}",
                     SurvConcordWarning,
+                    "horizon-left-out",
                 )
             if ranks_at:
                 weighs = CONVENTIONS[convention].weight_sides is not None
-                given |= {"at": options.at, "rank_by": None}
+                given |= {"at": options.at, "rank_by": "survival"}
                 if not weighs:
                     given |= {"censoring": None, "eps": None}
-                jobs = assign(cohort, curves, given, ["uno_at"] * weighs + ["harrell_at"])
-                at_horizon = summarize(run_all(cohort, jobs), level, small)
+                index = ["uno_at"] * weighs + ["harrell_at"]
+                at_horizon = evaluate(models=curves, index=index, **given)
             if draws:
                 at = None if main.by_time is None else options.at
                 resampled = bootstrap(
@@ -102,8 +115,8 @@ def score(dataset: Dataset, options: Namespace) -> Scorecard:
                 )
     except SurvConcordError as error:
         raise explain(error, dataset) from error
-    warnings = list(dict.fromkeys(reword(str(warning), dataset) for warning in held))
-    settings = {name: x for name, x in vars(options).items() if name in (*CHECKS, *_OWN_SETTINGS)}
+    warnings = list(dict.fromkeys(map(str, held)))
+    settings = {name: x for name, x in vars(options).items() if name in _SETTINGS}
     settings["convention"] = convention
     return Scorecard(dataset, arguments, settings, main, at_horizon, resampled, warnings)
 
@@ -112,7 +125,7 @@ def _arguments(
     dataset: Dataset, options: Namespace, default_convention: str | None
 ) -> dict[str, Any]:
     arguments = {
-        **{name: getattr(options, name, None) for name in CHECKS.keys() - {"at", "se"}},
+        **{name: vars(options)[name] for name in _OPTIONS},
         **{name: dataset.outcomes.values[name] for name in ("time", "event")},
         "convention": options.convention or default_convention,
         "cause": None if options.cause is None else cause_code(options.cause),

@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ... import diagnostics
-from ..._display.summaries import legend, records
 from ..._files.names import printable
-from ..._horizons.calibration_result import DISTANCES
-from ..._report.page import as_page
-from ..._results.wording import TOO_NARROW
+from ..._results.calibration import DISTANCES
+from ..._results.page import labelled_lines, tag
+from ..._results.tables import records
 from ..._version import __version__
 from .findings import Scorecard
 from .provenance import describe_files, notes, summarize_file
@@ -41,18 +40,29 @@ def as_text(card: Scorecard) -> str:
         blocks.append(f"{card.horizon_heading}: {card.at_horizon!r}")
     if card.resampled is not None:
         blocks.append(repr(card.resampled))
-    blocks += ["\n".join(legend(one.table for one in card.evaluations)), *notes(card.dataset)]
+    blocks += [
+        "\n".join(x for one in card.evaluations for x in one._legend()),
+        *notes(card.dataset),
+    ]
     for heading, lines in map(summarize_file, describe_files(card.dataset)):
         width = max(map(len, lines))
         rows = [f"  {label:{width}}  {printable(text)}" for label, text in lines.items()]
         blocks.append("\n".join([printable(heading), *rows]))
-    return _with_flags("\n\n".join(blocks))
+    return "\n\n".join(blocks)
 
 
 def as_html(card: Scorecard) -> str:
     """The report, with the plot that needs the predictions and what was read from each file."""
-    more: dict[str, Any] = {card.horizon_heading: card.at_horizon} if card.at_horizon else {}
-    more |= {"Bootstrap": card.resampled} if card.resampled else {}
+    more = []
+    if at := card.at_horizon:
+        more += [
+            tag("h3", card.horizon_heading),
+            tag("p", ". ".join(at._legend())),
+            at._repr_html_(),
+        ]
+        more.append(tag("p", at.methods()))
+    if card.resampled:
+        more += [tag("h3", "Bootstrap"), card.resampled._repr_html_()]
     plots = {}
     for name, model in card.dataset.models.items():
         result, grid = card.main.results[name].get("td_uno"), model.records.grid
@@ -67,13 +77,10 @@ def as_html(card: Scorecard) -> str:
                 **{key: value for key, value in card.arguments.items() if key != "rank_by"},
             )
             plots[name] = {_HORIZONS_CAPTION: plot}
-    inputs = [*map(summarize_file, describe_files(card.dataset))]
-    told = [*card.warnings, *notes(card.dataset)]
-    return _with_flags(as_page(card.main, told, more, plots, inputs))
-
-
-def _with_flags(text: str) -> str:
-    return text.replace(TOO_NARROW, TOO_NARROW.replace("small_sample=True", "--small-sample"))
+    inputs = [tag("h2", "Input")]
+    for heading, lines in map(summarize_file, describe_files(card.dataset)):
+        inputs += [tag("h3", heading), labelled_lines(lines)]
+    return card.main._page([*card.warnings, *notes(card.dataset)], more, plots, inputs)
 
 
 def as_json(card: Scorecard) -> str:

@@ -5,9 +5,9 @@ import sys
 from argparse import Namespace
 from dataclasses import fields, replace
 
-from ..._errors import InputError, SurvConcordWarning, collect_warnings, warn
-from ..._extras import require
+from ..._errors import InputError, SurvConcordWarning, collect_warnings, require, warn
 from ..._files.read_options import ReadOptions, flag
+from ..._messages import speaking
 from ..._waiting import waiting
 from .saving import check_destinations, save_all
 
@@ -18,7 +18,10 @@ def run(options: Namespace) -> None:
     # Arrow's own allocator reserves a gigabyte at once, which a cap on memory would count.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
-        _score_files(options)
+        from .messages import Command
+
+        with speaking(Command("--censoring-curves" if options.censoring_curves else "--train")):
+            _score_files(options)
     except MemoryError:
         raise InputError("The files do not fit in this machine's memory.") from None
 
@@ -40,7 +43,7 @@ def _score_files(options: Namespace) -> None:
         card = score(dataset, options)
     card = replace(card, warnings=[*dict.fromkeys(map(str, doubts)), *card.warnings])
     for message in card.warnings:
-        warn(message, SurvConcordWarning)
+        warn(message, SurvConcordWarning, "from-command")
     outputs = {}
     if options.csv is not None:
         outputs[options.csv] = forms.as_csv(card)

@@ -11,9 +11,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._inputs.flaws import Flaws
 from ..._types import Floats, Integers
 from ..blocks import Block, as_block
+from ..flaws import Flaws
 from ..inspection import find_flaws, flawless
 from ..segments import Segments
 from .compiler import summing_kernel, unsigned

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._inputs.reading import STEP, Reading
 from ..._types import Flags, Floats
 from ..arrays import accumulate, add_at, take
 from ..blocks import as_block, rows_in_block
 from ..contest import Contest, ControlSurvival, TimedCurves
+from ..reading import STEP, Reading
 from ..segments import Segments
 from ..sorting import sort_ranges
 from .dense import DenseControls, dense_edges

@@ -10,10 +10,10 @@ rare, the second half of each table then stays out of the cache.
 
 from typing import NamedTuple
 
-from ..._inputs.curves import NOISE
-from ..._inputs.reading import LINE, STEP, Reading
 from ..._types import Floats, Integers
 from ..blocks import Block
+from ..curves import NOISE
+from ..reading import LINE, STEP, Reading
 from ..sorting import Positions
 from .compiler import kernel, summing_kernel, unsigned
 from .instructions import place_among_eight

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..._inputs.curves import Curves
-from ..._inputs.reading import Reading, step_reading
 from ..._types import Flags, Floats
 from ..arrays import add_at, take
 from ..contest import Contest, ControlSurvival, PairCounts, TimedCurves
+from ..curves import Curves
 from ..pairing import Pairing
+from ..reading import Reading, step_reading
 from ..segments import Segments
 from ..values import read_values
 from .far import count_far

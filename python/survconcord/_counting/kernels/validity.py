@@ -5,8 +5,8 @@ After a change here, delete the cached kernels (``__pycache__``): Numba will not
 
 import numpy as np
 
-from ..._inputs.curves import NOISE
 from ..blocks import Block
+from ..curves import NOISE
 from .compiler import kernel, unsigned
 
 

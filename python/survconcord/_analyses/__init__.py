@@ -1,0 +1,1 @@
+"""Several measures and models at once: on the data, on resamples, and in folds."""

@@ -1,0 +1,127 @@
+"""Cox's model with Efron's rule for ties, fitted by Newton's method in linear time.
+
+It serves both the model of the censoring and the calibration slope. By Efron's rule, the j-th of d
+tied events sees a risk set from which j/d of each of them has left.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Flags, Floats, Integers
+
+_MOST_STEPS = 60
+
+
+class Likelihood(NamedTuple):
+    value: float
+    score: Floats
+    information: Floats
+
+
+def maximize(likelihood: Callable[[Floats], Likelihood], start: Floats) -> tuple[Floats, Floats]:
+    """The coefficients and the inverse information. Columns should have a spread of about 1.
+
+    If the likelihood keeps rising as a coefficient grows, it stops where the gain is negligible.
+    The variance is then huge; it is NaN if the information is singular.
+    """
+    with np.errstate(all="ignore"):
+        beta, here = start, likelihood(start)
+        for _ in range(_MOST_STEPS):
+            if not (
+                np.isfinite(here.information).all() and np.linalg.cond(here.information) < 1e14
+            ):
+                break
+            variance = np.linalg.inv(here.information).astype(np.float64)
+            step = variance @ here.score
+            if abs(step @ here.score) < 1e-11:  # the next step would change nothing
+                return beta + step, variance
+            lowest = here.value - 1e-12 * abs(here.value)
+            while not (there := likelihood(beta + step)).value >= lowest and step.any():
+                step = step / 2 if np.abs(step).max() > 1e-9 else 0 * step
+            beta, here = beta + step, there
+    return beta, np.full((len(beta), len(beta)), np.nan)
+
+
+@dataclass(frozen=True)
+class CoxFit:
+    coefficients: Floats
+    variance: Floats  # the inverse of the information
+    centre: Floats  # the covariates of a subject whose hazard ratio is 1
+    hazard: float  # that subject's cumulative hazard at the end
+    residuals: Floats  # each subject's part in the score, subjects by coefficients
+
+
+class CoxModel:
+    """The risk sets of some outcomes, to which any covariates can be fitted."""
+
+    def __init__(
+        self, time: Floats, event: Flags, weights: Floats, entry: Floats | None = None
+    ) -> None:
+        self.weights, self.times = weights, np.unique(time[event])
+        # A subject is in the risk sets of the event times after `missed`, up to `period`.
+        self.period = self.times.searchsorted(time, side="right")
+        self.missed = None if entry is None else self.times.searchsorted(entry, side="right")
+        self.cases = np.flatnonzero(event)[self.period[event].argsort(kind="stable")]
+        self.when = self.period[self.cases]
+        self.tied = np.bincount(self.when)[self.when]
+        self.left = (np.arange(len(self.when)) - self.when.searchsorted(self.when)) / self.tied
+        self.share = np.bincount(self.when, weights[self.cases])[self.when] / self.tied
+
+    def fit(self, design: Floats, start: Floats | None = None) -> CoxFit:
+        centre, spread = design.mean(axis=0), design.std(axis=0)
+        spread[spread == 0] = 1
+        x = np.ascontiguousarray(((design - centre) / spread).T)
+        first = np.zeros(len(x)) if start is None else start * spread
+        beta, variance = maximize(lambda beta: self._likelihood(x, beta), first)
+        with np.errstate(all="ignore"):
+            ratio, jump, means = self._risk_sets(x, beta)
+            residuals = np.array([self._exposed(jump * mean) for mean in means])
+            residuals -= x * self._exposed(jump)
+            residuals *= ratio
+            expected = [self._by_period(self.when, mean / self.tied)[self.when] for mean in means]
+            residuals[:, self.cases] += x[:, self.cases] - expected
+        variance = variance / np.outer(spread, spread)
+        return CoxFit(beta / spread, variance, centre, float(jump.sum()), residuals.T * spread)
+
+    def at_risk(self, values: Floats) -> Floats:
+        """The sum of ``values`` over the risk set of each event time, after one for time 0."""
+        leaving = self._by_period(self.period, values)
+        if self.missed is not None:
+            leaving -= self._by_period(self.missed, values)
+        return leaving[::-1].cumsum()[::-1]
+
+    def _by_period(self, periods: Integers, values: Floats) -> Floats:
+        return np.bincount(periods, values, len(self.times) + 1).astype(np.float64, copy=False)
+
+    def _risk_sets(self, x: Floats, beta: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each subject's hazard ratio; and at each event, the baseline's jump and the mean x."""
+        ratio = np.exp(np.einsum("k,ki", beta, x))
+        weighted = self.weights * ratio
+
+        def total(values: Floats) -> Floats:
+            ending = self._by_period(self.when, values[self.cases])
+            found: Floats = self.at_risk(values)[self.when] - self.left * ending[self.when]
+            return found
+
+        size = total(weighted)
+        return ratio, self.share / size, np.array([total(weighted * row) / size for row in x])
+
+    def _exposed(self, by_event: Floats) -> Floats:
+        """The sum of ``by_event`` over the events whose risk set each subject is in."""
+        so_far = self._by_period(self.when, by_event).cumsum()
+        exposed: Floats = so_far[self.period]
+        if self.missed is not None:
+            exposed -= so_far[self.missed]
+        exposed[self.cases] -= self._by_period(self.when, self.left * by_event)[self.when]
+        return exposed
+
+    def _likelihood(self, x: Floats, beta: Floats) -> Likelihood:
+        ratio, jump, means = self._risk_sets(x, beta)
+        of_cases = np.einsum("ki,i", x[:, self.cases], self.weights[self.cases])
+        value = of_cases @ beta + np.sum(self.share * np.log(jump))
+        second = np.einsum("ji,ki", x, x * (self.weights * ratio * self._exposed(jump)))
+        information = second - np.einsum("ji,ki", means, means * self.share)
+        return Likelihood(value, of_cases - np.einsum("ki,i", means, self.share), information)

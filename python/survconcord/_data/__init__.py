@@ -1,0 +1,1 @@
+"""What users pass, checked once and put into types: the cohort, predictions and options."""

@@ -1,1 +1,0 @@
-"""Measures of the predicted risk of an event by a given time, the horizon."""

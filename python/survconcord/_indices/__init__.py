@@ -1,1 +1,0 @@
-"""The public indices, and the one pipeline beneath them."""

@@ -1,1 +1,0 @@
-"""What users pass, checked and put into one form: outcomes, curves, scores and settings."""

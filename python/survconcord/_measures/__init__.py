@@ -1,0 +1,1 @@
+"""The measures: for each, its public function, its description and its mathematics."""

@@ -1,0 +1,1 @@
+"""The C-indices, which are all ratios of weighted counts of pairs."""

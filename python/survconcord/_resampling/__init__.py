@@ -1,1 +1,0 @@
-"""Measures computed again on resamples of the subjects."""

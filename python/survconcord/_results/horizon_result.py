@@ -1,0 +1,76 @@
+"""The result of a measure at one horizon, or averaged over several."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._stored import public
+from .._types import Floats
+from . import wording
+from .estimate import Estimate, Finding
+from .intervals import interval
+from .plots import plot_over_time
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False)
+class HorizonResult(Estimate):
+    """The ``Estimate`` of an AUC or a Brier score.
+
+    Attributes
+    ----------
+    n_floored
+        The number of subjects whose G was raised to ``eps``, at the last horizon.
+    """
+
+    n_floored: int
+
+    @staticmethod
+    def _own_fields(found: Finding) -> dict[str, Any]:
+        return {"n_floored": found.n_floored}
+
+    @property
+    def by_time(self) -> pd.DataFrame:
+        """A new DataFrame with a row for each horizon.
+
+        Beside its ``time`` stand the ``estimate`` there, its ``standard_error`` and its 95%
+        interval, ``ci_low`` to ``ci_high``; the ``cases`` and ``controls`` that there would have
+        been without censoring; the error's ``degrees_of_freedom``; and the ``weight`` of the
+        horizon in the result.
+        """
+        return self._with_intervals(0.95)
+
+    def plot(self, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
+        """Draw the estimate at each horizon, with pointwise intervals."""
+        table, each = self._with_intervals(confidence_level), self._quantity
+        return plot_over_time({"": table}, each.mean_of or each, confidence_level, ax)
+
+    def methods(self) -> str:
+        """A paragraph for a paper's methods section that says how this was computed."""
+        return wording.of_horizons([self._quantity], self.settings, self.standard_error is not None)
+
+    def _more(self) -> str:
+        return f"\n  {wording.horizon_summary(self.settings, self.n_floored)}"
+
+    def _weighting(self) -> Floats:
+        return np.concatenate([self._table["cases"], self._table["controls"]])
+
+    def _with_intervals(self, level: float, small_sample: bool = False) -> pd.DataFrame:
+        import pandas as pd
+
+        frame = pd.DataFrame(self._table, copy=True)
+        rows = frame[["estimate", "standard_error", "degrees_of_freedom"]].to_numpy().tolist()
+        limits = [
+            interval(value, error, level, self._quantity.range, nu if small_sample else None)
+            for value, error, nu in rows
+        ]
+        frame.insert(3, "ci_low", [low for low, _ in limits])
+        frame.insert(4, "ci_high", [high for _, high in limits])
+        return frame
