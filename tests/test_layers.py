@@ -10,7 +10,7 @@ from support.environment import ROOT
 PACKAGE = Path(sc.__file__).parent
 LAYERS = [
     *("_version", "_stored", "_types", "_errors", "_extras", "_scalars", "_conventions"),
-    "_waiting",
+    *("_waiting", "_saving"),
     *("_catalogue", "_adapters", "_inputs", "_counting", "_weighting", "_cohort", "_results"),
     *("_indices", "_display", "_horizons", "diagnostics", "_report", "_evaluation", "_resampling"),
     *(
@@ -49,6 +49,7 @@ def test_imports_run_one_way():
                 "_errors",
                 "_extras",
                 "_scalars",
+                "_saving",
                 *ON_THE_PUBLIC_API,
             }
         assert set(imported_layers(path)) <= allowed, path

@@ -16,6 +16,7 @@ import survconcord as sc
 from support.environment import require
 
 MARKUP = '<script>alert("$x^$")</script>&amp;'
+OLD_PAGE = "<!DOCTYPE html>\n<footer>survconcord 0.1.0</footer>\n</body>\n</html>\n"
 
 
 class Page(HTMLParser):
@@ -133,11 +134,32 @@ def test_nor_is_the_file_behind_standard_input(score, save, wide, monkeypatch):
 
 def test_destinations_that_cannot_be_meant(score, save, wide):
     path = save(wide)
-    score.refuses("--report", save(wide, "a.csv"), path, saying=["of another kind"])
-    score.refuses("--csv", "a.csv", path, saying=["of another kind"])
+    score.refuses("--report", save(wide, "a.csv"), path, saying=["not an earlier output"])
+    score.refuses("--csv", "a.csv", path, saying=["not an earlier output"])
     score.refuses(path, "--csv", "absent/out.csv", saying=["does not exist"])
     score.refuses(path, "--csv", ".", saying=["ordinary file"])
     score.refuses(path, "--csv", "out", "--report", "./out", saying=["the same file"])
+
+
+@pytest.mark.parametrize(
+    ("flag", "name", "content"),
+    [
+        ("--report", "thesis.html", "<!DOCTYPE html><h1>Chapter 3</h1>Scored by survconcord 0.2.0"),
+        ("--report", "notes.html", OLD_PAGE.replace("</body>", "<p>My notes</p></body>")),
+        ("--csv", "mine.csv", "model,index,value\ncox,1,0.7\n"),
+    ],
+)
+def test_the_work_of_others_is_kept(score, save, wide, flag, name, content):
+    score.refuses(save(wide), flag, save(content, name), saying=["not an earlier output"])
+    assert Path(name).read_text() == content
+
+
+def test_an_earlier_report_is_replaced_under_any_name(score, save, outcomes, cohort):
+    require("matplotlib")
+    path, page = save(outcomes.assign(risk=cohort.risk)), save(OLD_PAGE, "report")
+    for convention in ("pycox", "pycox_adjusted"):
+        score.text(path, "--convention", convention, "--report", page)
+        assert convention in Page(page).text
 
 
 def test_a_failed_write_leaves_everything_as_it_was(score, save, wide, monkeypatch):
@@ -147,10 +169,10 @@ def test_a_failed_write_leaves_everything_as_it_was(score, save, wide, monkeypat
     require("matplotlib")
     monkeypatch.setattr("survconcord._cli.score.forms.as_html", lambda _: "new")
     monkeypatch.setattr("shutil.copymode", full_disk)
-    outputs = "--csv", "out.csv", "--report", save("old", "out.html")
+    outputs = "--csv", "out.csv", "--report", save(OLD_PAGE, "out.html")
     score.refuses(save(wide), *outputs, saying=["Cannot write out.html", "No space"])
     assert sorted(os.listdir()) == ["model.csv", "out.html"]
-    assert Path("out.html").read_text() == "old"
+    assert Path("out.html").read_text() == OLD_PAGE
 
 
 def run_python(code, *arguments, **options):

@@ -2,12 +2,12 @@
 
 import hashlib
 import json
-import os
 from pathlib import Path
 
 import pandas as pd
 
 from .._errors import InputError
+from .._saving import save_files
 from .plan import Estimates, Request
 
 # Raise this when the layout changes, or when a study's replications would come out differently.
@@ -46,13 +46,15 @@ class StudyFolder:
         """Store the next replication."""
         replication = self.finished + 1
         if replication == 1:
-            _replace(self._settings_file, json.dumps(self._settings, indent=2) + "\n")
+            settings = json.dumps(self._settings, indent=2) + "\n"
+            save_files({self._settings_file: settings.encode()})
         self._rows += [
             (setting, replication, measure, float(estimate))
             for setting, by_measure in estimates.items()
             for measure, estimate in by_measure.items()
         ]
-        _replace(self._results_file, self.results.to_csv(index=False, lineterminator="\n"))
+        results = self.results.to_csv(index=False, lineterminator="\n")
+        save_files({self._results_file: results.encode()})
 
     def _check_settings(self) -> None:
         if not self._settings_file.exists():
@@ -93,10 +95,3 @@ class StudyFolder:
         if [row[:3] for row in rows] != expected:
             raise damaged
         return rows
-
-
-def _replace(path: Path, text: str) -> None:
-    """Write beside the file and rename, so that an interruption leaves the old or the new."""
-    draft = path.with_name(f".{path.name}.draft")
-    draft.write_bytes(text.encode())
-    os.replace(draft, path)

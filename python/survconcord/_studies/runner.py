@@ -1,5 +1,6 @@
 """Run the replications that a folder lacks, then draw its figures."""
 
+import io
 from pathlib import Path
 
 import pandas as pd
@@ -7,6 +8,7 @@ from tqdm import tqdm
 
 from .._errors import InputError
 from .._extras import require
+from .._saving import save_files
 from .censoring_bias import SIMULATION_1, SIMULATION_2
 from .convergence import CONVERGENCE
 from .folder import StudyFolder
@@ -42,6 +44,7 @@ def run(request: Request, out: Path, replications: int, jobs: int) -> pd.DataFra
         replicate = study.prepare(request)
         out.mkdir(parents=True, exist_ok=True)
         _run_remaining(replicate, folder, replications, jobs)
+    pictures = {}
     for convention, name in _FIGURES.items():
         figure = new_figure(layout="constrained")
         study.draw(figure, under_convention(folder.results, convention))
@@ -49,7 +52,9 @@ def run(request: Request, out: Path, replications: int, jobs: int) -> pd.DataFra
             f"{request.study}: {replications} replications, {convention} convention",
             fontsize="medium",
         )
-        figure.savefig(out / name, dpi=110)
+        figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        pictures[out / name] = picture.getvalue()
+    save_files(pictures)
     return under_convention(folder.results, "strict").groupby("setting", observed=True).median()
 
 

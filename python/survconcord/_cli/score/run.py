@@ -8,8 +8,9 @@ from dataclasses import fields, replace
 from ..._errors import InputError, SurvConcordWarning, collect_warnings, warn
 from ..._extras import require
 from ..._files.read_options import ReadOptions, flag
+from ..._saving import save_files
 from ..._waiting import waiting
-from .saving import check_destinations, save_all
+from .destinations import check_destinations
 
 
 def run(options: Namespace) -> None:
@@ -48,7 +49,7 @@ def _score_files(options: Namespace) -> None:
         with waiting("Drawing the report"):
             outputs[options.report] = forms.as_html(card)
     text = forms.as_json(card) if options.json else forms.as_text(card)
-    save_all(outputs)
+    save_files({path: page.encode(errors="backslashreplace") for path, page in outputs.items()})
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, errors="backslashreplace").decode(encoding))
 

@@ -1,16 +1,21 @@
-"""Output files: never over an input, and never half written."""
+"""Where the command may write: never over an input, nor over anything but its own output."""
 
 import codecs
 import os
-import secrets
-import shutil
+import re
 import sys
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from ..._errors import InputError
 from ..._files.source import STANDARD_INPUT
+
+# Every release has begun its table, and ended its page, in these ways.
+_TABLE_HEADER = (
+    b"model,index,versus_model,versus_index,method,estimate,standard_error,ci_low,ci_high,pvalue"
+)
+_PAGE_END = re.compile(rb"<footer>survconcord [^<]+</footer>\s*</body>\s*</html>\s*\Z")
 
 
 def check_destinations(outputs: Mapping[str, str], inputs: Sequence[str]) -> None:
@@ -27,18 +32,19 @@ def check_destinations(outputs: Mapping[str, str], inputs: Sequence[str]) -> Non
             raise InputError(f"{flag} {path} would overwrite an input. Choose another name.")
         if target.exists() and not _is_earlier_output(flag, target):
             raise InputError(
-                f"{flag} {path} would overwrite a file of another kind. Choose another name, or "
-                "delete that file first."
+                f"{flag} {path} would overwrite a file that is not an earlier output of {flag}. "
+                "Choose another name, or delete that file first."
             )
 
 
 def _is_earlier_output(flag: str, target: Path) -> bool:
-    """In `score --csv a.csv b.csv`, a.csv may well be meant as an input."""
+    """An empty file counts too, since scripts reserve a name by making one."""
+    size = target.stat().st_size
     with target.open("rb") as file:
-        start = file.read(20).removeprefix(codecs.BOM_UTF8)
-    if flag == "--report":
-        return not start or target.suffix.lower() in (".html", ".htm")
-    return not start or start.startswith(b"model,index,")
+        if flag == "--report":
+            file.seek(max(size - 200, 0))
+            return not size or _PAGE_END.search(file.read()) is not None
+        return not size or file.readline(200).removeprefix(codecs.BOM_UTF8).strip() == _TABLE_HEADER
 
 
 def _is_same_file(target: Path, name: str) -> bool:
@@ -46,22 +52,3 @@ def _is_same_file(target: Path, name: str) -> bool:
         status = os.fstat(sys.stdin.fileno()) if name == STANDARD_INPUT else os.stat(name)
         return os.path.samestat(target.stat(), status)
     return False
-
-
-def save_all(texts: Mapping[str, str]) -> None:
-    """Write each text beside its path, and put them in place once all are whole."""
-    with ExitStack() as cleanup:
-        drafts = {}
-        for path, text in texts.items():
-            target = Path(os.path.realpath(path))
-            draft = drafts[target] = target.with_name(f".survconcord-{secrets.token_hex(6)}")
-            try:
-                with draft.open("xb") as file:
-                    cleanup.callback(draft.unlink, missing_ok=True)
-                    if target.exists():
-                        shutil.copymode(target, draft)
-                    file.write(text.encode(errors="backslashreplace"))
-            except OSError as error:
-                raise InputError(f"Cannot write {path}: {error.strerror}.") from error
-        for target, draft in drafts.items():
-            draft.replace(target)
