@@ -37,6 +37,12 @@ class Command:
     def estimate(self, *arguments, index="td_uno"):
         return self.json(*arguments)[index]["estimate"]
 
+    def warns(self, *arguments, saying):
+        """The run succeeds, with a warning that holds each of the texts. Gives the JSON."""
+        found = self.json(*arguments)
+        assert any(all(x in one for x in saying) for one in found["warnings"]), found["warnings"]
+        return found
+
     def refuses(self, *arguments, saying):
         """The run fails with one line that holds each of the texts in `saying`."""
         status, out, err = self.run(*arguments)

@@ -55,7 +55,8 @@ def test_curves_can_be_given_as_a_span(score, save, wide, expected):
 def test_bad_curves_are_not_passed_over_for_another_column(score, save, wide):
     wide.iloc[:, 3:] *= 100
     score.refuses(save(wide.assign(X1=1)), saying=["column '30'", "between 0 and 1"])
-    score.refuses(save(wide.assign(risk=1)), saying=["column '30'", "between 0 and 1"])
+    wide.iloc[:, 3:] = wide.iloc[:, 3:].to_numpy()[:, [0, 2, 1, 4, 3]] / 100
+    assert score.json(save(wide.assign(risk=1)))["files"][0]["columns_ignored"] == ["risk"]
 
 
 def test_headers_that_only_number_the_columns_need_a_grid(score, save, wide, expected):
@@ -68,7 +69,7 @@ def test_headers_that_only_number_the_columns_need_a_grid(score, save, wide, exp
 
 @pytest.mark.parametrize(
     ("headers", "saying"),
-    [("30 30.0 700 1200 2400", "both for time 30"), ("S_6m S_9m S_1y S_2y S_3y", "units")],
+    [("30 30.0 700 1200 2400", "both for time 30"), ("S_6m S_9m S_1y S_2y S_3y", "'S_*m'")],
 )
 def test_headers_that_make_no_grid(score, save, wide, headers, saying):
     wide.columns = ["id", "time", "event", *headers.split()]

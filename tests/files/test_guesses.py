@@ -1,4 +1,4 @@
-"""A column is guessed only on evidence, and only if it has no rival."""
+"""A column is found by its usual name, with a warning if it has a rival."""
 
 import numpy as np
 import pandas as pd
@@ -48,12 +48,12 @@ def table(cohort, save):
         "time status ~time.1 status.1",
     ],
 )
-def test_two_readings_need_flags(score, table, harrell, names):
+def test_two_readings_are_pointed_out_and_flags_settle_them(score, table, harrell, names):
     path, (time, event, *_) = table(names), names.split()
-    status, _, message = score.run(path)
-    assert status == 1
+    message = score.run(path)[2]
     assert "--time" in message or "--event" in message
-    assert score.estimate(path, "--time", time, "--event", event, index="harrell") == harrell
+    found = score.json(path, "--time", time, "--event", event)
+    assert (found["harrell"]["estimate"], found["warnings"]) == (harrell, [])
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,9 @@ def test_two_readings_need_flags(score, table, harrell, names):
         ("os_time death", ""),
         ("os_time os_status recurrence", ""),
         ("time status relapse er_status", ""),
-        ("T E", ""),
+        ("T E heart_failure", ""),
+        ("time status D", ""),
+        ("time status X200001_at X200002_at ~200003_at ~200004_at", ""),
         (
             "DiseaseFree(Months) DiseaseFreeStatus ~OverallSurvival(Months)",
             "--event DiseaseFreeStatus",
@@ -83,10 +85,29 @@ def test_one_reading_needs_no_more(score, table, harrell, names, flags):
     assert (found["harrell"]["estimate"], found["warnings"]) == (harrell, [])
 
 
-def test_a_letter_loses_to_a_full_name_but_is_mentioned(score, table, harrell):
-    found = score.json(table("time status D"))
+def test_times_that_only_the_dead_have_are_no_follow_up(score, save, outcomes, cohort, harrell):
+    frame = outcomes.assign(risk=cohort.risk, days_to_death=outcomes.time.where(cohort.event))
+    path = save(frame.rename(columns={"event": "death"}))
+    found = score.json(path, "--event", "death", "--drop-missing")
+    assert (found["harrell"]["estimate"], found["warnings"]) == (harrell, [])
+
+
+@pytest.mark.parametrize(
+    ("names", "flags"),
+    [
+        ("time_to_relapse relapse ~time", "--event relapse"),
+        ("pfs_months status metastasis", "--time pfs_months"),
+    ],
+)
+def test_the_partner_of_a_flag_is_chosen_and_its_rival_told(score, table, harrell, names, flags):
+    found = score.warns(table(names), *flags.split(), saying=[repr(names.split()[-1].strip("~"))])
     assert found["harrell"]["estimate"] == harrell
-    assert "'status', 'D'" in found["warnings"][0]
+
+
+def test_the_grid_of_a_long_file_is_no_rival(score, save, long, expected):
+    found = score.json(save(long.set_axis(["id", "T", "E", "eval_time", "survival"], axis=1)))
+    assert found["td_uno"]["estimate"] == expected
+    assert not any("could be" in warning for warning in found["warnings"])
 
 
 def test_the_same_events_twice_are_no_rivals(score, save, wide, expected):
@@ -94,9 +115,21 @@ def test_the_same_events_twice_are_no_rivals(score, save, wide, expected):
 
 
 @pytest.mark.parametrize(
-    "name", ["censorship", "OS_CNSR", "is_alive", "Survived5y", "event_free", "c", "in_remission"]
+    ("name", "is_doubted"),
+    [
+        *((name, True) for name in ("event_free", "c", "censrec", "in_remission")),
+        ("Status (0=alive, 1=dead)", False),
+        ("death_censored_graft_failure", False),
+    ],
 )
-def test_a_name_that_may_mean_no_event(score, save, wide, expected, name):
+def test_a_named_event_is_obeyed(score, save, wide, expected, name, is_doubted):
+    found = score.json(save(wide.rename(columns={"event": name})), "--event", name)
+    assert found["td_uno"]["estimate"] == expected
+    assert any("--event-value" in warning for warning in found["warnings"]) == is_doubted
+
+
+@pytest.mark.parametrize("name", ["censorship", "OS_CNSR", "is_alive", "Survived5y"])
+def test_a_name_that_plainly_means_censored(score, save, wide, expected, name):
     flags = save(wide.assign(**{name: 1 - wide["event"]}).drop(columns="event")), "--event", name
     score.refuses(*flags, saying=["--event-value"])
     assert score.estimate(*flags, "--event-value", 0) == expected
@@ -104,12 +137,12 @@ def test_a_name_that_may_mean_no_event(score, save, wide, expected, name):
 
 def test_a_lone_column_as_a_curve(score, save, outcomes, cohort):
     at = cohort.surv[:, 2]
-    score.refuses(save(outcomes.assign(p53=at)), saying=["--risk", "--curve-columns"])
+    score.warns(save(outcomes.assign(p53=at)), saying=["--risk", "--curve-columns"])
     score.refuses(save(outcomes.assign(p16=cohort.event * 1, p53=0)), saying=["--curve-columns"])
     right = score.estimate(save(outcomes.assign(surv_2400=at)))
     assert right == score.estimate(save(outcomes.assign(p2400=at)), "--curve-columns", "p*")
     both = save(outcomes.assign(surv_2400=at, risk=cohort.risk))
-    score.refuses(both, saying=["'risk', 'surv_2400'", "--risk"])
+    assert score.warns(both, saying=["'surv_2400'", "--risk"])["td_uno"]["estimate"] == right
     assert score.estimate(both, "--curve-columns", "surv_*") == right
 
 
@@ -125,14 +158,14 @@ def test_a_risk_group_is_no_rival_to_a_score(score, save, outcomes, cohort, harr
 @pytest.mark.parametrize("header", ["S({}y)", "year_{}", "rsf_{}mo"])
 def test_units_that_clash(score, save, wide, expected, header):
     wide.columns = ["id", "time_days", "event", *map(header.format, [1, 2, 3, 5, 8])]
-    score.refuses(save(wide), saying=["in days", "--grid"])
+    score.warns(save(wide), saying=["in days", "--grid"])
     assert score.estimate(save(wide), "--grid", "30,365.25,700,1200,2400") == expected
 
 
 def test_units_clash_between_files_too(score, save, wide, outcomes):
     train = save(outcomes.rename(columns={"time": "months"}), "train.csv")
     path = save(wide.rename(columns={"time": "days"}))
-    score.refuses(path, "--train", train, saying=["train.csv", "in months", "in days"])
+    score.warns(path, "--train", train, saying=["train.csv", "in months", "in days"])
 
 
 @pytest.mark.parametrize(("prefix", "first"), [("", 0), ("X", 1), ("V", 1), ("surv_", 0)])

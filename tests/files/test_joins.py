@@ -129,8 +129,8 @@ def test_labels_that_fit_both_row_names_and_ids(score, save, wide, expected, tur
     curves = wide.iloc[:, 3:]
     files = save((curves.T if turned else curves).to_csv()), "--outcomes", "test.csv"
     save(wide.iloc[:, :3].to_csv(), "test.csv")
-    score.refuses(*files, saying=["row names by --id '(column 1)', or"])
-    assert score.estimate(*files, "--id", "(column 1)") == expected
+    score.warns(*files, saying=["fit its row names too", "--id 'column 1'"])
+    assert score.estimate(*files, "--id", "column 1") == expected
     assert score.estimate(*files, "--id", "id", "--id", "(column 1)") != expected
     save(wide.iloc[:, :3].assign(id=wide.index).to_csv(), "test.csv")
     assert score.estimate(*files) == expected

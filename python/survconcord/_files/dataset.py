@@ -84,7 +84,7 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
             layout = Layout(table, options)
             layout.find_outcomes(*DESIGN_ROLES)
             outcomes = _read_subjects(layout, joined)
-            layout.warn_of_unused_entry()
+            layout.warn_of_other_outcomes()
     files: list[Records] = []
     for path in paths:
         files.append(_read_predictions(path, options, outcomes or next(iter(files), None), joined))
@@ -104,7 +104,7 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
     every = [*files, training] if training else files
     _check_format_flags_apply(every, options)
     for file in every:
-        _check_time_scale(file, outcomes)
+        _warn_of_time_scale(file, outcomes)
     return Dataset(
         outcomes=outcomes,
         models=_name_models(paths, files[: len(paths)]),
@@ -130,35 +130,26 @@ def _read_predictions(
         layout.find_predictions()
         records = _read_subjects(layout, joined)
         if outcomes is None:
-            layout.warn_of_unused_entry()
+            layout.warn_of_other_outcomes()
         return records
 
 
-def _check_time_scale(file: Records, outcomes: Records) -> None:
-    """Refuse units that clash, and doubt headers that count where the times are no periods."""
-    layout, curves = file.layout, file.layout.curves
-    time = outcomes.layout.table.columns[outcomes.layout.roles["time"]]
-    entry = layout.table.columns[layout.roles["entry"]] if "entry" in layout.roles else ""
-    if len({unit_of(entry), unit_of(time)} - {None}) > 1:
-        raise InputError(
-            f"{file.name}: {quote(entry)} (--entry) is in {unit_of(entry)}, but the observed times "
-            f"({quote(time)}) are in {unit_of(time)}. Convert one of them."
+def _warn_of_time_scale(file: Records, outcomes: Records) -> None:
+    """Doubt names in different units, and headers that count where the times are no periods."""
+    layout, curves = file.layout, None if file.layout.options.grid else file.layout.curves
+    columns = [layout.roles[x] for x in ("time", "entry", "grid_time") if x in layout.roles]
+    names = layout.table.names(columns + (curves.columns if curves else []))
+    names += outcomes.layout.table.names([outcomes.layout.roles["time"]])
+    units = {unit: f"{quote(name)} is in {unit}" for name in names if (unit := unit_of(name))}
+    counted = curves and merely_counts(curves.times) and not unit_of(names[-2])
+    if len(units) > 1:
+        warn(
+            f"{file.name}: the times were used as they stand, but by their names "
+            f"{' and '.join(units.values())}. Convert them to one unit"
+            + (", or give the curves' times with --grid." if curves else "."),
+            SurvConcordWarning,
         )
-    column = (
-        curves.columns[0] if curves else layout.roles.get("grid_time", layout.roles.get("time"))
-    )
-    if column is None:
-        return
-    name = layout.table.columns[column]
-    ours, theirs = curves.unit if curves else unit_of(name), unit_of(time)
-    if ours and theirs and ours != theirs:
-        advice = f"Give the grid in {theirs} with --grid" if curves else "Convert one of them"
-        raise InputError(
-            f"{file.name}: {quote(name)} is in {ours}, but the observed times ({quote(time)}) are "
-            f"in {theirs}. {advice}, or name other times with --time."
-        )
-    counted = curves and not (ours or layout.options.grid) and merely_counts(curves.times)
-    if curves and counted and not np.isin(outcomes.values["time"], curves.times).all():
+    elif curves and counted and not np.isin(outcomes.values["time"], curves.times).all():
         warn(
             f"{file.name}: the curves are numbered {curves.times[0]:g} to {curves.times[-1]:g}, "
             "and these numbers are taken for their times, though the observed times are not those "
@@ -180,6 +171,7 @@ def _read_training(options: ReadOptions) -> tuple[Records | None, int]:
         layout = Layout(table, options)
         layout.find_outcomes("strata")
         rows = read_records(layout, ids_matter=False)
+        layout.warn_of_other_outcomes()
     return join([rows])[0], int(rows.incomplete.sum())
 
 

@@ -1,7 +1,7 @@
 """An event column's labels as codes: 0 for censored, and a positive number for an event."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, SurvConcordWarning, warn
 from .labels import UNKNOWN, as_label
-from .names import UNCLEAR_EVENT, quote, quote_all
-from .numbers import rough_number
+from .names import ENDPOINTS, quote, quote_all
 from .read_options import ReadOptions
 from .table import Table
 
@@ -26,20 +25,19 @@ _REVERSED = re.compile(
     rf"\b1 ?[:=] ?({_CENSORED.pattern}|no|[a-z -]*free)\b(?! with)"
     rf"|\b0 ?[:=] ?({_EVENT.pattern}|yes) ?($|[,;)]|1)"
 )
+# Under these names 1 is as likely to mean censored (CDISC's CNSR) as an event (GBSG2's cens).
+_FILLER = rf"(is|was|right|still|flag|ind|indicator|status|\d[dmy]?|{ENDPOINTS.replace(' ', '|')})*"
+_MEANS_CENSORED = re.compile(rf"{_FILLER}(cens(or(ed|ing|ship)?)?|cnsr|alive|survived){_FILLER}")
+_MAY_MEAN_CENSORED = re.compile(
+    r"(?<!li)(?<!un)(?<!death)cens(?!us)|cnsr|alive|living|surviv(e|or|ing)|free$|remission|ongoing"
+    r"|zensi|^c$|^(is|no[nt]?)?(surv|survival|lost|ltfu)$|^no[nt]?(event|death|dead)"
+)
 
 
 def cause_code(cause: str) -> int:
     """The code of the cause of interest: its own number, if it is one."""
     label = as_label(cause)
     return int(label) if label.isdecimal() and 0 < float(label) < 1e9 else 1
-
-
-def indicator(labels: Sequence[str]) -> list[int] | None:
-    """How a sample splits the subjects into groups. None unless it could be a column of events."""
-    known = {label.casefold() for label in labels if label and not UNKNOWN.fullmatch(label)}
-    if not 0 < len(known) <= 4 or any(rough_number(k) not in (None, 0, 1, 2) for k in known):
-        return None
-    return [labels.index(label) for label in labels]
 
 
 def without_unknown(
@@ -81,7 +79,7 @@ def read_events(
     cause = set() if options.cause is None else labels_of("--cause", options.cause)
     legends = [table.columns[column], table.descriptions.get(column, ""), *seen]
     legends += [f"{code}={word}" for code, word in words.items()]
-    is_unclear = bool(UNCLEAR_EVENT.search(table.keys[column])) or (
+    is_unclear = bool(_MEANS_CENSORED.fullmatch(table.keys[column])) or (
         not words.keys() >= set(seen) and any(_REVERSED.search(x.casefold()) for x in legends)
     )
     meanings = {}
@@ -100,6 +98,14 @@ def read_events(
         competing = is_event and cause and label not in cause
         meanings[label] = "competing" if competing else "event" if is_event else "censored"
 
+    is_guess = not (events or words or re.search("[=:]", table.columns[column]))
+    is_coded = any(label.casefold() in _TRUE for label in seen)
+    if is_guess and is_coded and _MAY_MEAN_CENSORED.search(table.keys[column]):
+        warn(
+            f"{table.name}: 1 or yes in {quote(table.columns[column])} is read as an event, though "
+            "that name may mean the opposite. --event-value settles it.",
+            SurvConcordWarning,
+        )
     counts = dict(zip(distinct, np.bincount(rows).tolist(), strict=True))
     censored = sorted((k for k in seen if meanings[k] == "censored"), key=counts.__getitem__)
     strays = [

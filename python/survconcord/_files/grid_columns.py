@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, SurvConcordWarning, warn
-from .names import key, quote, quote_all, unit_of
+from .names import key, quote, quote_all
 from .numbers import parse_number, rough_number
 from .read_options import ReadOptions
 from .table import Table
@@ -23,18 +23,15 @@ _TIME_STEM = re.compile(
     r"X?(pred|predicted)?(s|surv|survival|cif)?(p|prob)?(at)?(t|time)?"
     r"(d|days?|w|weeks?|m|mo|months?|y|yrs?|years?)?"
 )
-# Stems that markers and covariates have too: p16, S100, T2, X1.
-_LETTER = re.compile(r"[A-Za-z][-_ ]?")
 # What R, SAS, pandas and Julia call the columns of a matrix that has no names.
 _POSITION_STEM = re.compile(r"v|var|col|column")
 
 
 class GridColumns(NamedTuple):
-    """Positions in the table and their grid times, in order of time, and the headers' unit."""
+    """Positions in the table and their grid times, in order of time."""
 
     columns: list[int]
     times: list[float]
-    unit: str | None
 
 
 class _Numbered(NamedTuple):
@@ -49,16 +46,14 @@ class _Numbered(NamedTuple):
         return "X" if self.prefix == "X" else key(self.prefix), key(self.suffix)
 
     @property
-    def unit(self) -> str | None:
-        return unit_of(f"{self.prefix}0{self.suffix}")
-
-    @property
     def names_a_time(self) -> bool:
         return _TIME_STEM.fullmatch("".join(self.stem)) is not None
 
     @property
     def is_weak(self) -> bool:
-        return not self.names_a_time or bool(_LETTER.fullmatch(self.prefix) and not self.suffix)
+        """Whether markers and covariates have such names too: p16, S100, T2, X200001_at."""
+        is_letter = re.fullmatch("[A-Za-z][-_ ]?", self.prefix) and not self.suffix
+        return bool(is_letter) or self.prefix == "X" or not self.names_a_time
 
 
 def find_grid_columns(
@@ -84,11 +79,8 @@ def find_grid_columns(
                 f"{b.column + 1} ({quote(table.columns[b.column])}) are both for time "
                 f"{a.time:g}. Remove or rename one."
             )
-    columns, times, grid = (
-        [one.column for one in family],
-        [one.time for one in family],
-        options.grid,
-    )
+    columns, times = [one.column for one in family], [one.time for one in family]
+    grid = options.grid
     names = quote_all(table.names(columns), most=3)
     headers = table.names(sorted(columns))
     half = len(headers) // 2
@@ -111,8 +103,13 @@ def find_grid_columns(
         )
     if options.curve_columns is None or "*" in options.curve_columns:
         _warn_of_strays(table, free, family)
-    unit = next((one.unit for one in family if one.unit), None)
-    return GridColumns(columns, list(grid) or times, None if grid else unit)
+    if len(family) == 1 and not options.curve_columns and (optional or family[0].is_weak):
+        warn(
+            f"{table.name}: the column {names} is taken for predicted probabilities at time "
+            f"{times[0]:g}. Confirm it with --curve-columns, or name risk scores with --risk.",
+            SurvConcordWarning,
+        )
+    return GridColumns(columns, list(grid) or times)
 
 
 def merely_counts(times: Sequence[float]) -> bool:
@@ -126,45 +123,37 @@ def spread(columns: Sequence[int]) -> list[int]:
 
 def look_like_curves(curves: Sequence[Sequence[Any]], *, flat: bool = False) -> bool:
     """Whether nearly all are probabilities that move one way. Unless ``flat``, not just 0 and 1."""
-    wrong, fractions, n_curves = {1: 0, -1: 0}, flat, 0
-    for cells in curves:
-        values = [value for cell in cells if (value := rough_number(cell)) is not None]
-        if len(values) == len(cells):
-            steps, n_curves = [b - a for a, b in pairwise(values)], n_curves + 1
-            in_range = all(abs(value - 0.5) <= 0.501 for value in values)
-            fractions = fractions or any(0 < value < 1 for value in values)
-            for sign in wrong:
-                against = max((sign * step for step in steps), default=0)
-                wrong[sign] += not in_range or against > max(1e-3, -0.1 * sign * sum(steps))
-            if min(wrong.values()) > 0.1 * len(curves):
-                return False
-    return n_curves > 0 and fractions and min(wrong.values()) <= 0.1 * n_curves
+    values = np.array([[rough_number(cell) for cell in cells] for cells in curves], float, ndmin=2)
+    values = values[np.isfinite(values).all(axis=1)]
+    if not (values.size if flat else ((values > 0) & (values < 1)).any()):
+        return False
+    in_range = (np.abs(values - 0.5) <= 0.501).all(axis=1)
+    # A step the wrong way may be a rounding error, or a tenth of the curve's whole change.
+    return any(
+        np.mean(in_range & (steps.max(1, initial=0) <= np.fmax(1e-3, -0.1 * steps.sum(1)))) >= 0.9
+        for steps in (np.diff(values), -np.diff(values))
+    )
 
 
-def holds_probabilities(table: Table, column: int) -> bool:
-    return look_like_curves([[cell] for cell in table.sample([column])[0]])
+def _hold_probabilities(table: Table, columns: Sequence[int]) -> bool:
+    return look_like_curves([[cell] for cells in table.sample(spread(columns)) for cell in cells])
 
 
 def _warn_of_strays(table: Table, free: Sequence[int], family: Sequence[_Numbered]) -> None:
     """A column that continues the curves beside it is one of theirs, with a damaged header."""
     columns, times = {one.column for one in family}, {one.time for one in family}
-    beside = [i for i in free if i not in columns and {i - 1, i + 1} & columns]
-    for i in spread(beside) if len(family) > 1 else ():
+    for i in spread([i for i in free if i not in columns and {i - 1, i + 1} & columns]):
         twin = _numbered(table, i, _NUMBERED)  # such as a confidence limit
-        if twin and twin.time in times:
-            continue
         run = sorted({i, *(columns & {*range(i - 3, i + 4)})})
-        rows = list(zip(*table.sample(run), strict=False))
-        if not (len(run) > 2 and holds_probabilities(table, i) and look_like_curves(rows)):
+        if len(run) < 3 or (twin and twin.time in times) or not _hold_probabilities(table, [i]):
             continue
+        rows = [[rough_number(x) for x in row] for row in zip(*table.sample(run), strict=True)]
         # Any probability falls in line after a column of zeros, or before one of ones.
-        values = np.array([[rough_number(cell) for cell in row] for row in rows], float)
-        ranks = pd.DataFrame(values, columns=run).corr("spearman")[i].drop(i)
-        if run[0] < i < run[-1] or ranks.max() > 0.8:
+        ranks = pd.DataFrame(rows, columns=run, dtype=float).corr("spearman")[i].drop(i)
+        if look_like_curves(rows) and (run[0] < i < run[-1] or ranks.max() > 0.8):
             warn(
                 f"{table.name}: the column {quote(table.columns[i])} continues the curves beside "
-                "it, but is left out, since its header is not like theirs. If it is one of them, "
-                "rename it.",
+                "it, but its header is not like theirs, so it is left out. Rename it if need be.",
                 SurvConcordWarning,
             )
 
@@ -232,34 +221,26 @@ def _curve_like(table: Table, families: Sequence[list[_Numbered]]) -> list[list[
 
 
 def _choose(table: Table, numbered: Sequence[_Numbered], optional: bool) -> list[_Numbered]:
+    """The columns whose values are curves; failing that, those whose headers state times."""
     stems = defaultdict(list)
     for one in sorted(numbered):
         stems[one.stem].append(one)
-    timed = sorted(one for family in stems.values() if family[0].names_a_time for one in family)
-    likely = _curve_like(table, [family for family in stems.values() if len(family) > 1])
-    # A weak name needs values that bear it out; a lone column has none that could.
-    strong = [family for family in stems.values() if not family[0].is_weak]
-    several = [f for f in stems.values() if len(f) > 3 or f in likely or not f[0].is_weak]
-    families = strong + [f for f in likely if f[0].is_weak and (f[0].names_a_time or not strong)]
-    families = families if optional else several
-    if len({one.unit for one in timed if one.unit}) > 1 and len(families) > 1:
-        raise InputError(
-            f"{table.name}: the columns {quote_all(table.columns[one.column] for one in timed)} "
-            "give times in different units. Rename them in the unit of the observed times."
-        )
-    # One set of curves, whose headers may be spelled in several ways.
-    # A lone p16 joins them only if it too holds probabilities, and falls in line.
-    lone = [f[0] for f in stems.values() if len(f) == 1 and f[0].is_weak and f[0].names_a_time]
-    timed = [one for one in timed if one not in lone or holds_probabilities(table, one.column)]
-    mixed = len(families) > 1 or not optional
-    if mixed and len({one.time for one in timed}) == len(timed) > 1 and _curve_like(table, [timed]):
-        return timed
-    likely = [family for family in likely if family in families]
-    if len(likely) == 1 or (len(families) == 1 and families[0][0].names_a_time):
-        return (likely or families)[0]
-    if not likely and not any(family[0].names_a_time for family in families):
-        return []
-    patterns = [f"{family[0].prefix}*{family[0].suffix}" for family in likely or families]
+    named = [family for family in stems.values() if family[0].names_a_time]
+    timed = [f for f in named if _hold_probabilities(table, [one.column for one in f])]
+    # The headers of one set of curves may be spelled in several ways. Two markers can fall in line
+    # by chance, so beside other predictions it takes three.
+    merged = sorted(one for family in timed for one in family)
+    enough = len({one.time for one in merged}) == len(merged) >= (3 if optional else 2)
+    if len(timed) > 1 and enough and _curve_like(table, [merged]):
+        return merged
+    found = _curve_like(table, [family for family in stems.values() if len(family) > 1])
+    if not optional:
+        found = found or timed or [f for f in named if len(f) > 3 or not f[0].is_weak]
+    elif strong := [family for family in timed if not family[0].is_weak]:
+        found = [family for family in found if family in timed] or strong
+    if len(found) < 2:
+        return found[0] if found else []
+    patterns = [f"{family[0].prefix}*{family[0].suffix}" for family in found]
     raise InputError(
         f"{table.name}: the curves could be the columns named {quote_all(patterns)}, where * "
         "stands for the time. Say which with --curve-columns."

@@ -40,8 +40,8 @@ def _identified(file: Records) -> Records:
 def _match(first: Records, other: Records) -> NDArray[np.intp]:
     """The row of ``other`` for each row of ``first``."""
     if "id" in first.values and "id" in other.values:
-        _check_row_names(first, other)
-        _check_row_names(other, first)
+        _warn_of_row_names(first, other)
+        _warn_of_row_names(other, first)
         rows = _find_ids(first, other)
         if len(other.lines) > len(rows):
             _find_ids(other, first)
@@ -78,23 +78,17 @@ def _match(first: Records, other: Records) -> NDArray[np.intp]:
     return np.arange(n_rows)
 
 
-def _check_row_names(bare: Records, both: Records) -> None:
+def _warn_of_row_names(bare: Records, both: Records) -> None:
     """Labels without a name may be the other file's ids, or the row names that it also has."""
     table, names = bare.layout.table, both.values.get("row_names")
     unnamed = bare.layout.roles["id"] in table.unnamed or "times_in" in table.details
     if not unnamed or names is None or np.array_equal(names, both.values["id"]):
         return
     if set(names) == set(bare.values["id"]):
-        ids, index = both.layout.table.names([both.layout.roles["id"], *both.layout.row_names])
-        own = index if "times_in" in table.details else table.columns[bare.layout.roles["id"]]
-        by_names, by_ids = (
-            " ".join(f"--id {quote(name)}" for name in dict.fromkeys([theirs, own]))
-            for theirs in (index, ids)
-        )
-        raise InputError(
-            f"The labels in {bare.name} fit the row names of {both.name}, which also has the ids "
-            f"{quote(ids)}. Match them with the row names by {by_names}, or with the ids by "
-            f"{by_ids}."
+        warn(
+            f"The labels in {bare.name} were matched with the ids of {both.name}, but fit its row "
+            "names too. If they are row names, give --id 'column 1'.",
+            SurvConcordWarning,
         )
 
 

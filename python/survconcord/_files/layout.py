@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._errors import InputError, SurvConcordWarning, warn
-from .endpoints import check_rivals, endpoint_of, of_endpoint
-from .grid_columns import GridColumns, find_grid_columns, holds_probabilities
+from .grid_columns import GridColumns, find_grid_columns
 from .labels import as_label
-from .names import ENTRY_NAMES, EXIT_NAMES, USUAL_NAMES, key, quote, quote_all
+from .names import EXIT_NAMES, USUAL_NAMES, key, quote, quote_all
 from .numbers import ON_DATES, rough_number
+from .outcome_columns import candidates, warn_of_rivals, warn_of_unused_entry
 from .read_options import ReadOptions, flag
 from .table import Table
 
@@ -54,17 +54,13 @@ class Layout:
         for role in (*extras, "time", "event"):
             if getattr(self.options, role) is not None:
                 self._assign(role)
-        guessed = [role for role in ("time", "event") if role not in self.roles]
-        for role in guessed:
-            free, partner = self._free(), self.roles.get("event" if role == "time" else "time")
-            paired = partner is not None and endpoint_of(table.keys[partner]) is not None
-            by_endpoint, usual = of_endpoint(table, free, role, partner), self._usual(role)
+        for role in self._guessed():
+            other = "event" if role == "time" else "time"
+            free, usual, said = self._free(), self._usual(role), other not in self._guessed()
             exits = [i for i in free if table.keys[i] in EXIT_NAMES and "entry" in self.roles]
             if role == "time" and exits:  # `futime` is a rival to `tstop`, but a bare `t` is not
                 usual = [i for i in usual if table.keys[i] in USUAL_NAMES[role][0]] + exits
-            # A flag for one of the two chooses the endpoint. Xena's OS is known by its OS.time.
-            columns = by_endpoint if paired and len(guessed) == 1 else []
-            columns = columns or usual or [i for i in by_endpoint if paired or role == "time"]
+            columns = candidates(table, free, usual, role, self.roles.get(other), said)
             if (column := self._only(columns, role)) is None:
                 elsewhere = "" if self.options.outcomes else ", or its file with --outcomes"
                 dated = role == "time" and any("date" in name for name in table.keys)
@@ -76,8 +72,12 @@ class Layout:
             self.roles[role] = column
         if self.roles["time"] == self.roles["event"]:
             raise InputError("--time and --event name the same column.")
-        if guessed:
-            check_rivals(table, self._free(), self.roles, set(guessed))
+
+    def warn_of_other_outcomes(self) -> None:
+        """Call this last, so that columns of predictions are not mistaken for outcomes."""
+        warn_of_rivals(self.table, self._free(), self.roles, self._guessed())
+        if "entry" not in self.roles:
+            warn_of_unused_entry(self.table, self.unused)
 
     def find_same_outcomes(self, other: "Layout") -> None:
         """Take the time and the event if this table has both, under the names in ``other``."""
@@ -91,18 +91,6 @@ class Layout:
         """Take the column that --entry names if this table has it, to match the rows by."""
         if self.options.entry is not None and self._named(self.options.entry):
             self._assign("entry")
-
-    def warn_of_unused_entry(self) -> None:
-        """Scoring late entrants as if from time 0 gives a wrong number that looks right."""
-        named = [i for i in self.unused if self.table.keys[i] in ENTRY_NAMES]
-        for column, cells in zip(named, self.table.sample(named), strict=True):
-            if "entry" not in self.roles and any(rough_number(x) is not None for x in cells):
-                warn(
-                    f"{self.table.name}: the column {quote(self.table.columns[column])} is named "
-                    "like an entry time, but every row is scored as if observed from time 0. If "
-                    "rows enter late on the scale of the observed times, give it to --entry.",
-                    SurvConcordWarning,
-                )
 
     def find_predictions(self) -> None:
         """Take the columns that --risk names; else curves, wide or long; else a usual risk."""
@@ -122,14 +110,6 @@ class Layout:
         if not said_long:
             optional = could_be_long or bool(usual)
             self.curves = find_grid_columns(self.table, self._free(), options, optional=optional)
-        if usual and self.curves and len(self.curves.columns) == 1 and not options.curve_columns:
-            if holds_probabilities(self.table, self.curves.columns[0]):
-                raise InputError(
-                    f"{self.table.name}: the predictions could be "
-                    f"{quote_all(self.table.names(usual + self.curves.columns))}. Choose with "
-                    "--risk or --curve-columns."
-                )
-            self.curves = None
         if self.curves is None and (said_long or could_be_long):
             for role in ("grid_time", "survival"):
                 if not self._assign(role):
@@ -173,6 +153,9 @@ class Layout:
             f"{quote_all(self.table.columns)}. Name one with --id.{otherwise}"
         )
 
+    def _guessed(self) -> list[str]:
+        return [role for role in ("time", "event") if getattr(self.options, role) is None]
+
     def _row_names(self) -> list[int]:
         """An unnamed index, unless it only numbers the rows, which proves no match."""
         index = self.table.index
@@ -188,12 +171,8 @@ class Layout:
         free = [i for i in self._free() if i not in ids and i not in table.padding]
         if len(free) > 1 and table.index in table.unnamed:
             free = [i for i in free if i != table.index]
-        if (
-            len(free) != 1
-            or "time" in self.roles
-            or self.options.curve_columns
-            or self.options.grid
-        ):
+        said_wide = self.options.curve_columns or self.options.grid
+        if len(free) != 1 or "time" in self.roles or said_wide:
             return False
         if free[0] in table.unnamed or table.keys[free[0]] in ("0", "x", "v1"):
             self.risks = free

@@ -32,9 +32,7 @@ def quote_all(texts: Iterable[object], most: int = 8) -> str:
 def unit_of(name: str) -> str | None:
     """The unit of time that a name states, as in ``os_months`` or ``surv_5y``."""
     match = _UNIT.search(name.casefold())
-    return match and next(
-        unit for unit in _UNITS.split() if unit[0] == match[match.lastindex or 0][0]
-    )
+    return match and {unit[0]: unit for unit in _UNITS.split()}[match[match.lastindex or 0][0]]
 
 
 def _spelled(*parts: str) -> frozenset[str]:
@@ -50,11 +48,6 @@ _UNIT = re.compile(
 ENDPOINTS = "os pfs dfs rfs efs dss pfi dfi css mfs dmfs ttp"
 _ENDPOINTS = "os pfs dfs rfs efs dss pfi"
 
-# Names under which 1 is as likely to mean censored (CDISC's CNSR) as an event (GBSG2's cens).
-UNCLEAR_EVENT = re.compile(
-    r"(?<!li)(?<!un)cens(?!us)|cnsr|alive|living|surviv(e|or|ing)|free$|remission|ongoing"
-    r"|zensi|^c$|^(is|no[nt]?)?(surv|survival|lost|ltfu)$|^no[nt]?(event|death|dead)"
-)
 _UNCLEAR = _spelled("_ is", "cens censor censored censoring censorship cnsr alive survived")
 
 # For each role, tiers of names. A later tier is weaker evidence than an earlier one.
@@ -69,8 +62,9 @@ USUAL_NAMES: dict[str, tuple[frozenset[str], ...]] = {
             "time duration durations",
             f"_ {_UNITS}",
         )
-        | _spelled("timetoevent tte aval stime lenfol")
+        | _spelled("timetoevent tte aval stime")
         | _spelled(f"survival followup fu {_ENDPOINTS}", _UNITS),
+        _spelled("lenfol"),
         _spelled(f"t times followup {_UNITS}"),
     ),
     "event": (

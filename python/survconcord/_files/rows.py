@@ -96,7 +96,7 @@ class RowTable(Table):
         self.padding = {i for i in self.unnamed if is_blank(self.sample([i])[0])}
 
     def sample(self, columns: Sequence[int]) -> list[list[Any]]:
-        return [[cells[i] for _, cells in self.head if i < len(cells)] for i in columns]
+        return [[cells[i] if i < len(cells) else "" for _, cells in self.head] for i in columns]
 
     def block(self, rows: Sequence[Row], columns: Iterable[int], done: float) -> Block:
         fitted = [c if len(c) == len(self.columns) else self._fit(line, c) for line, c in rows]
