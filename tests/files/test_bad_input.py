@@ -1,13 +1,16 @@
 """Bad input gives one message that says where the fault is and what mends it."""
 
+import argparse
 import gzip
 import io
 import sys
 import zipfile
+from contextlib import suppress
 
 import pytest
 
 import survconcord as sc
+from survconcord._cli.score.flags import add_parser
 
 
 def with_cell(frame, column, text):
@@ -195,3 +198,48 @@ def test_rows_beyond_the_memory_are_refused_at_the_first_block(score, save, monk
     monkeypatch.setattr("resource.getrlimit", lambda _: (10**8, 10**8))
     path = save(GOOD + "1,1,1\n" * 1_000_000 + "never,read,at all\n")
     score.refuses(path, saying=["1.0 million rows", "there are 0.1 GB"])
+
+
+def test_a_row_of_units(score, save):
+    path = save(GOOD.replace("\n", "\n(days),0/1,\n", 1))
+    score.refuses(path, saying=["line 2", "row holds units"])
+
+
+def test_a_repeated_flag_is_pointed_out(score, save):
+    found = score.warns(save(GOOD), "--tmax", 9, "--tmax", 2, saying=["--tmax", "the last"])
+    assert found["settings"]["tmax"] == 2
+    assert score.json(save(GOOD), "--tmax", 2, "--tmax", 2)["warnings"] == []
+
+
+RELEASED_FLAGS = (
+    "help outcomes id time event event-value risk curve-columns grid grid-time survival weights "
+    "strata cluster drop-missing convention tmax eps interpolation rank-by at cause train "
+    "censoring-curves confidence-level no-se bootstrap seed threads json csv report encoding "
+    "delimiter decimal header-line sheet outcomes-sheet max-size"
+)
+
+
+@pytest.mark.parametrize("flags", [RELEASED_FLAGS, RELEASED_FLAGS + " entry tmin small-sample"])
+def test_abbreviations_that_a_release_took_keep_their_meaning(flags):
+    def parsed(*arguments):
+        for value in (
+            [],
+            ["1"],
+            ["0.5"],
+            ["strict"],
+            ["next"],
+            ["hazard"],
+            ["ascii"],
+            ["*"],
+            ["."],
+        ):
+            with suppress(SystemExit):
+                return vars(parser.parse_args(["score", "a.csv", *arguments, *value]))
+        raise AssertionError(arguments)
+
+    add_parser((parser := argparse.ArgumentParser()).add_subparsers())
+    for name in flags.split()[1:]:
+        starts = (name[:n] for n in range(1, len(name)))
+        unique = [x for x in starts if sum(other.startswith(x) for other in flags.split()) == 1]
+        for start in unique:
+            assert parsed(f"--{start}") == parsed(f"--{name}")

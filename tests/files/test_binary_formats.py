@@ -1,6 +1,7 @@
 """Parquet files and workbooks."""
 
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -125,3 +126,26 @@ def test_formulas_without_values_matter_only_where_used(score, wide, expected):
     wide.loc[3, "700"] = "=1/2"
     path = workbook({"A": wide}, startcol=2)
     score.refuses(path, "--drop-missing", saying=["row 5, column '700'", "no saved values"])
+
+
+def test_a_formula_on_another_sheet_does_not_matter(score, wide):
+    formulas = wide.assign(time="=1+1")
+    wide.loc[3, "time"] = np.nan
+    path = workbook({"Draft": formulas, "Test": wide})
+    assert score.json(path, "--sheet", "Test", "--drop-missing")["n_dropped"] == 1
+    score.refuses(path, "--sheet", "Draft", "--drop-missing", saying=["no saved values"])
+
+
+def test_decimals_in_parquet(score, save, wide, expected):
+    wide["event"] = [Decimal(f"{event}.0000000000") for event in wide["event"]]
+    wide.to_parquet("model.parquet")
+    assert score.estimate("model.parquet") == score.estimate(save(wide)) == expected
+
+
+def test_parquet_columns_that_share_a_name(score, cohort):
+    arrow, parquet = require("pyarrow"), require("pyarrow.parquet")
+    columns = [cohort.risk, *cohort.scores, -cohort.risk]
+    parquet.write_table(arrow.table(columns, ["days", "time", "event", "risk", "days"]), "a")
+    assert score.estimate("a", index="harrell") == sc.harrell(*cohort.scores).estimate
+    parquet.write_table(arrow.table(columns, ["age", "time", "event", "risk", "risk"]), "a")
+    score.refuses("a", saying=["'risk' is given twice"])

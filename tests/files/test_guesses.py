@@ -185,8 +185,9 @@ def test_headers_that_count_warn_unless_they_are_the_periods(score, save, wide, 
 def test_an_unknown_status_is_missing(score, save, wide, cohort, marker):
     wide["event"] = [marker, *np.where(cohort.event, "1:PROGRESSION", "0:CENSORED")[1:]]
     rest = sc.td_uno(cohort.time[1:], cohort.event[1:], cohort.surv[1:], cohort.times).estimate
+    score.refuses(save(wide), saying=["line 2", "missing"])
+    score.warns(save(wide), "--event-value", "1:PROGRESSION", saying=["line 2", "as censored"])
     for flags in ([], ["--event-value", "1:PROGRESSION"]):
-        score.refuses(save(wide), *flags, saying=["line 2", "missing"])
         assert score.estimate(save(wide), *flags, "--drop-missing") == rest
 
 

@@ -196,3 +196,14 @@ def test_a_labelled_series_without_a_header(score, save, outcomes, cohort):
 def test_a_frame_saved_without_its_times(score, save, outcomes, cohort):
     files = save(pd.DataFrame(cohort.surv.T)), "--outcomes", save(outcomes, "test.csv")
     score.refuses(*files, saying=["a column for each subject", "index of times"])
+
+
+@pytest.mark.parametrize("flags", [[], ["--encoding", "latin-1"]])
+@pytest.mark.parametrize("label", ["Status", "StatXs"])
+def test_a_transport_file_in_latin_1(score, save, outcomes, cohort, flags, label):
+    frame = outcomes.assign(event=np.where(cohort.event, "dXcXs", "vivant"), risk=cohort.risk)
+    require("pyreadstat").write_xport(frame, "model", column_labels={"event": label})
+    content = Path("model").read_bytes().replace(b"dXcXs", "décès".encode("latin-1"))
+    path = save(content.replace(b"StatXs", b"Stat\xfcs"))
+    found = score.estimate(path, "--event-value", "décès", *flags, index="harrell")
+    assert found == sc.harrell(*cohort.scores).estimate

@@ -61,6 +61,10 @@ SAVED_AS = {
     "R's row names": lambda frame: as_csv(frame, index=True, quoting=csv.QUOTE_NONNUMERIC),
     "R's write.table": lambda frame: as_csv(frame, index=True, index_label=False, sep=" "),
     "line break in a note": lambda frame: as_csv(frame.assign(note='a, "b"\nc')),
+    "Markdown fence": lambda frame: f"```csv\n{as_csv(frame)}```\n",
+    "Markdown table": lambda f: as_csv(f, sep="|").replace(
+        "\n", "\n" + "|".join([":---"] * 8) + "\n", 1
+    ),
     "UTF-8 with a mark": lambda frame: as_csv(frame).encode("utf-8-sig"),
     "UTF-16": lambda frame: as_csv(frame, sep="\t", lineterminator="\r\n").encode("utf-16"),
     "UTF-16 with no mark": lambda frame: as_csv(frame).encode("utf-16-be"),

@@ -1,14 +1,18 @@
 """Formats that store typed columns: Parquet and Feather by Arrow; Stata, SAS, SPSS by ReadStat."""
 
+import codecs
+import re
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 
+from .._errors import InputError
 from .._extras import require
 from .labels import as_label
-from .source import check_size, damage_reported
+from .read_options import ReadOptions
+from .source import check_size, damage_reported, head
 from .table import SAMPLE_ROWS, Block, Table
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeError)
@@ -62,9 +66,11 @@ class ArrowTable(Table):
         if self._kind == "Parquet":
             names, n_read = [self._names[i] for i in columns], 0
             n_rows = max(SAMPLE_ROWS, min(1 << 16, (1 << 22) // len(names)))
-            for batch in self._file.iter_batches(n_rows, columns=names, use_threads=False):
+            # Arrow picks columns by their names, so it must read all if a name is repeated.
+            only = names if len(set(self._names)) == len(self._names) else None
+            for batch in self._file.iter_batches(n_rows, columns=only, use_threads=False):
                 n_read += len(batch)
-                yield batch.select(names), n_read / self._file.metadata.num_rows
+                yield batch.select(only or columns), n_read / self._file.metadata.num_rows
         else:
             only = pa.ipc.IpcReadOptions(included_fields=columns, use_threads=False)
             file = pa.ipc.open_file(self._stream, options=only)
@@ -75,10 +81,15 @@ class ArrowTable(Table):
 class ReadStatTable(Table):
     """A file of a statistics package. ``kind`` is its usual extension."""
 
-    def __init__(self, name: str, stream: IO[bytes], kind: str, limit: int) -> None:
-        self.name, self._stream, self._kind, self._limit = name, stream, kind, limit
+    def __init__(self, name: str, stream: IO[bytes], kind: str, options: ReadOptions) -> None:
+        self.name, self._stream, self._kind, self._limit = name, stream, kind, options.max_size
+        self.details = {"format": kind}
+        if options.encoding:
+            self.details["encoding"] = codecs.lookup(options.encoding).name
         self._about = self._read(metadataonly=True)[1]
-        super().__init__(name, self._about.column_names, {"format": kind})
+        super().__init__(name, self._about.column_names, self.details)
+        if kind == "xport":
+            self._check_whole()
         for i, column in enumerate(self._about.column_names):
             words = self._about.variable_value_labels.get(column, {})
             self.value_labels[i] = {as_label(code): word for code, word in words.items()}
@@ -103,6 +114,25 @@ class ReadStatTable(Table):
     def _read(self, **how: Any) -> Any:
         library = require("pyreadstat", "files")
         errors = library.ReadstatError, library.PyreadstatError, UnicodeError, OverflowError
-        self._stream.seek(0)
+        read = getattr(library, f"read_{self._kind}")
         with damage_reported(self.name, self._kind, *errors):
-            return getattr(library, f"read_{self._kind}")(self._stream, **how)
+            try:
+                self._stream.seek(0)
+                return read(self._stream, encoding=self.details.get("encoding"), **how)
+            except UnicodeError:
+                if "encoding" in self.details:
+                    raise
+        # Older formats do not record their encoding.
+        self.details["encoding"] = "cp1252"
+        return self._read(**how)
+
+    def _check_whole(self) -> None:
+        """A transport file is whole rows, then spaces up to a multiple of 80 bytes."""
+        start = head(self._stream, 4000 + 1000 * len(self.columns))
+        size, width = self._stream.seek(0, 2), sum(self._about.variable_storage_width.values())
+        if header := re.search(rb"HEADER RECORD\*{7}OBS.{25}(.{15}).{17}", start):
+            n_rows, rest = divmod(size - header.end(), width or 1)
+            stated = int(header[1]) if header[1].strip().isdigit() else 0  # from version 8 on
+            self._stream.seek(size - rest)
+            if size % 80 or self._stream.read().strip(b" \0") or n_rows < stated:
+                raise InputError(f"{self.name} is cut short, after {n_rows:,} rows.")

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from .._errors import InputError, SurvConcordWarning, warn
 from .formats import open_table
 from .grid_columns import merely_counts
-from .joining import join
+from .joining import join, with_same_rows_left_out
 from .layout import Layout
-from .names import printable, quote, unit_of
+from .names import key, printable, quote, unit_of
 from .read_options import DESIGN_ROLES, ReadOptions, flag
 from .records import Records, read_records
 from .source import STANDARD_INPUT
@@ -96,7 +96,11 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
         if files[-1].layout.risks:
             raise InputError(f"{files[-1].name} (--censoring-curves) holds no curves.")
     files += [outcomes] if outcomes else []
+    for name, _ in options.where:
+        if not any(key(name) in file.layout.table.keys for file in files):
+            raise (outcomes or files[0]).layout.no_such_column(name, "where")
 
+    files = with_same_rows_left_out(files)
     n_read = files[0].n_subjects
     files = join(files)
     training, n_dropped_training = _read_training(options)
@@ -160,6 +164,7 @@ def _warn_of_time_scale(file: Records, outcomes: Records) -> None:
 
 def _read_subjects(layout: Layout, joined: bool) -> Records:
     layout.find_id(joined=joined)
+    layout.find_folds()
     ids_matter = joined or layout.is_long or "entry" in layout.roles
     return one_per_subject(read_records(layout, ids_matter=ids_matter))
 
@@ -207,5 +212,5 @@ def _name_models(paths: Sequence[str], files: Sequence[Records]) -> dict[str, Mo
     uses = Counter(short for short, _, _ in named)
     models = {printable(short if uses[short] == 1 else full): model for short, full, model in named}
     if len(models) < len(named):
-        raise InputError("A file, or a column of risk scores, is given twice.")
+        raise InputError(f"The file or column {quote(uses.most_common(1)[0][0])} is given twice.")
     return models

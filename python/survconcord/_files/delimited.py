@@ -6,6 +6,7 @@ say which line a row is on, so a block whose rows are not its lines goes to Pyth
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
@@ -15,8 +16,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from .._errors import InputError
+from .._errors import InputError, SurvConcordWarning, warn
 from .encoding import detect_encoding
+from .numbers import rough_number
 from .read_options import ReadOptions
 from .rows import Row, RowTable, find_header
 from .source import CHUNK_BYTES, Source
@@ -26,6 +28,8 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 _MAX_LINE = 20_000_000
 _MAX_COLUMNS = 1_000_000
 _MAX_PADDING = 60_000_000  # Characters; an empty line costs as much time as 20.
+# Markdown puts a fence around a table, or a rule below its header.
+_MARKDOWN = re.compile(r"(```|~~~)\w*|(:?-{3,}:? *){2,}")
 
 
 class TextTable(RowTable):
@@ -58,13 +62,15 @@ class TextTable(RowTable):
 
     def blocks(self, numbers: Sequence[int], others: Sequence[int]) -> Iterator[Block]:
         self._text.seek(0)
-        line, padding = self.head[0][0], 0
+        line, padding = self.first_line, 0
         for _ in range(line - 1):
             self._text.readline()
         # Each call to Arrow has a cost for every column, so a wide table needs larger blocks.
         while text := self._text.read(CHUNK_BYTES * min(1 + len(self.columns) // 4000, 64)):
             text += self._line()
-            text = text.removeprefix("\ufeff") + ("" if text.endswith("\n") else "\n")
+            if not (text := text.removeprefix("\ufeff")).endswith("\n"):
+                self._warn_if_cut(text.rpartition("\n")[2])
+                text += "\n"
             n_lines = int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == 10))
             block = self._by_arrow(text, range(line, line + n_lines), numbers, others)
             if block is None:
@@ -85,6 +91,18 @@ class TextTable(RowTable):
             if len(block.lines):
                 yield block
 
+    def _warn_if_cut(self, last_line: str) -> None:
+        """Programs end their last line. People may not, but then its last value is a usual one."""
+        cells = next(csv.reader([last_line[-100_000:]], delimiter=self._delimiter), [""])
+        shortest = min((len(row[-1].strip()) for _, row in self.head[:-1]), default=0)
+        is_short = len(cells) < len(self.head[0][1]) or len(cells[-1].strip()) < shortest
+        if is_short and len(self.head) > 10 and not _MARKDOWN.fullmatch(last_line):
+            warn(
+                f"{self.name} seems cut short, so rows may be lost: its last line has no end, and "
+                "stops sooner than the others. If it is whole, end that line.",
+                SurvConcordWarning,
+            )
+
     def _by_arrow(
         self, text: str, lines: range, numbers: Sequence[int], others: Sequence[int]
     ) -> Block | None:
@@ -95,7 +113,7 @@ class TextTable(RowTable):
                 text = text.replace("  ", " ")
             text = text.replace("\n ", "\n").removeprefix(" ")
         # Arrow would keep a quote that follows a space.
-        elif '"' in text and ' "' in text:
+        elif ('"' in text and ' "' in text) or "`" in text:
             return None
         # It would also fill every cell of an empty line, and take values of any length.
         if not 1 / 16 < len(text) / (len(lines) * width) < csv.field_size_limit():
@@ -143,8 +161,15 @@ class TextTable(RowTable):
         self._lines_read = 0
         try:
             while self._lines_read < n_lines:
-                if "".join(cells := next(reader)).strip():
-                    yield first + self._lines_read, cells
+                cells, line = next(reader), first + self._lines_read
+                if reader.line_num > self._lines_read + 1 and _hold_rows(cells, delimiter):
+                    raise InputError(
+                        f"{self.name}, line {line}: a quote opens here and closes on line "
+                        f"{first + reader.line_num - 1}, so the rows between would be lost in one "
+                        "value. Remove the stray quotes, or save the file with its quotes doubled."
+                    )
+                if (text := "".join(cells).strip()) and not _MARKDOWN.fullmatch(text):
+                    yield line, cells
                 self._lines_read = reader.line_num
         except csv.Error as error:
             raise InputError(
@@ -178,3 +203,13 @@ class TextTable(RowTable):
         if len(line) > _MAX_COLUMNS and max(map(line.count, _DELIMITERS)) > _MAX_COLUMNS:
             raise InputError(f"{self.name} has a line of over {_MAX_COLUMNS:,} separators.")
         return line
+
+
+def _hold_rows(cells: Sequence[str], delimiter: str) -> bool:
+    """Whether a value of several lines has the separators and the numbers of a whole row."""
+    for cell in cells:
+        if "\n" in cell and cell.count(delimiter) >= len(cells) - 1:
+            parts = cell.replace("\n", delimiter).split(delimiter)
+            if sum(rough_number(part) is not None for part in parts) >= min(2, len(cells) - 1):
+                return True
+    return False

@@ -1,7 +1,7 @@
 """An event column's labels as codes: 0 for censored, and a positive number for an event."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, SurvConcordWarning, warn
 from .labels import UNKNOWN, as_label
-from .names import ENDPOINTS, quote, quote_all
+from .names import ENDPOINTS, key, quote, quote_all
 from .read_options import ReadOptions
 from .table import Table
 
@@ -22,7 +22,7 @@ _CENSORED = re.compile(r"alive|living|censored|censor|no event|survived")
 _CODED = re.compile(r"([01]): ?([a-z].*)")
 # A legend that runs against the usual codes, in a value or in what is said of the column.
 _REVERSED = re.compile(
-    rf"\b1 ?[:=] ?({_CENSORED.pattern}|no|[a-z -]*free)\b(?! with)"
+    rf"\b1 ?[:=] ?({_CENSORED.pattern}|no(?! [a-z])|[a-z -]*free)\b(?! with)"
     rf"|\b0 ?[:=] ?({_EVENT.pattern}|yes) ?($|[,;)]|1)"
 )
 # Under these names 1 is as likely to mean censored (CDISC's CNSR) as an event (GBSG2's cens).
@@ -40,102 +40,148 @@ def cause_code(cause: str) -> int:
     return int(label) if label.isdecimal() and 0 < float(label) < 1e9 else 1
 
 
-def without_unknown(
-    labels: NDArray[np.object_], words: dict[str, str], options: ReadOptions
-) -> NDArray[np.object_]:
-    """Make missing the labels that say, themselves or in their ``words``, that nobody knows."""
-    given = {as_label(value).casefold() for value in (*options.event_value, options.cause)}
-    for label in pd.unique(labels):
-        if UNKNOWN.fullmatch(words.get(label, label)) and label.casefold() not in given:
-            labels[labels == label] = ""
-    return labels
+class EventColumn:
+    """The ``labels`` of a column, read as the flags say or else by their usual meanings.
 
+    ``missing`` holds the labels that say nothing of the outcome. ``place`` locates a row.
+    """
 
-def read_events(
-    labels: NDArray[np.object_],
-    table: Table,
-    column: int,
-    options: ReadOptions,
-    place: Callable[[int], str],
-) -> tuple[NDArray[np.float64], dict[str, list[str]]]:
-    """A code for each row (NaN if missing), and the labels that were read as each outcome."""
-    rows, distinct = pd.factorize(labels)
-    seen = sorted(label for label in distinct if label)
-    words = table.value_labels.get(column, {})
-    spellings = {label: (words.get(label, label).casefold(), label.casefold()) for label in seen}
+    def __init__(
+        self,
+        labels: NDArray[np.object_],
+        table: Table,
+        column: int,
+        options: ReadOptions,
+        place: Callable[[int], str],
+    ) -> None:
+        self._table, self._column, self._options, self._place = table, column, options, place
+        self._rows, distinct = pd.factorize(labels)
+        self._counts = dict(zip(distinct, np.bincount(self._rows).tolist(), strict=True))
+        self._words = {x: table.value_labels.get(column, {}).get(x, x) for x in sorted(distinct)}
+        self._shown = quote_all(sorted(filter(None, self._words.values())))
+        self._events = self._named("--event-value", options.event_value)
+        self._cause = self._named("--cause", [] if options.cause is None else [options.cause])
+        self._censored = self._named("--censored-value", options.censored_value)
+        if both := self._censored & (self._events | self._cause):
+            raise InputError(f"{self._first(min(both))} is given as an event and as censored.")
+        self._is_unclear = self._may_be_reversed()
+        self._usual = {label: self._usual_meaning(label) for label in distinct}
 
-    def labels_of(flag: str, value: str) -> set[str]:
-        if found := {k for k in seen if as_label(value).casefold() in spellings[k]}:
-            return found
-        raise InputError(
-            f"{place(0)}: no row of this column has the value {quote(value)} ({flag}). "
-            f"Its values are {quote_all(seen)}."
-        )
+        unknown = {x for x, word in self._words.items() if not x or UNKNOWN.fullmatch(word)}
+        unknown -= self._censored | self._events | self._cause
+        # In a column of causes of death, the living have a blank or "Not applicable". Unlike
+        # those whose status is unknown, they are many, and no other value is theirs.
+        self._living = {
+            x
+            for x in unknown
+            if not (self._censored or False in self._usual.values() or "kno" in x.casefold())
+            and ("applicable" in x.casefold() or self._counts[x] > 0.1 * len(labels))
+        }
+        if self._events and not self._censored:  # --event-value makes the other values censored
+            unknown &= {""} | (unknown - self._living if options.drop_missing else set())
+        self.missing = unknown
 
-    def first(label: str) -> str:
-        return place(int(np.argmax(labels == label)))
+    def decode(self) -> tuple[NDArray[np.float64], dict[str, list[str]]]:
+        """A code for each row (NaN if missing), and the labels that were read as each outcome."""
+        code = 1 if self._options.cause is None else cause_code(self._options.cause)
+        codes = {"event": code, "competing": code + 1, "censored": 0}
+        meanings = {x: self._meaning(x) for x in self._counts if x not in self.missing}
+        read_as = {kind: sorted(x for x in meanings if meanings[x] == kind) for kind in codes}
+        if doubt := self._doubt(read_as):
+            warn(doubt, SurvConcordWarning)
+        coded = np.array([codes[meanings[x]] if x in meanings else np.nan for x in self._counts])
+        return coded.astype(float)[self._rows], {kind: x for kind, x in read_as.items() if x}
 
-    events = {label for value in options.event_value for label in labels_of("--event-value", value)}
-    cause = set() if options.cause is None else labels_of("--cause", options.cause)
-    legends = [table.columns[column], table.descriptions.get(column, ""), *seen]
-    legends += [f"{code}={word}" for code, word in words.items()]
-    is_unclear = bool(_MEANS_CENSORED.fullmatch(table.keys[column])) or (
-        not words.keys() >= set(seen) and any(_REVERSED.search(x.casefold()) for x in legends)
-    )
-    meanings = {}
-    for label in filter(None, distinct):
-        is_event: bool | None = label in events | cause
-        if not events:
-            is_event = _usual_meaning(*spellings[label], is_unclear, cause, label in cause)
+    def _meaning(self, label: str) -> str:
+        is_event = self._usual[label]
+        if self._events or label in self._censored:
+            is_event = label in self._events | self._cause
+        # Naming the blanks does not say which way the codes of a CNSR column run.
+        elif is_event is None and self._censored - ({""} if self._is_unclear else set()):
+            is_event = True
         if is_event is None:
-            which = "each value that means an event of any cause" if cause else "the event's value"
             raise InputError(
-                f"{first(label)}: cannot tell whether {quote(words.get(label, label))} is an event "
-                "or a censoring. "
-                f"The column holds {quote_all(words.get(k, k) for k in seen)}. Give {which} with "
-                "--event-value; every other value is then censored."
+                f"{self._first(label)} could be an event or a censoring. The column holds "
+                f"{self._shown}. Give each value that means an event (of any cause) with "
+                "--event-value, or each that means censored with --censored-value."
             )
-        competing = is_event and cause and label not in cause
-        meanings[label] = "competing" if competing else "event" if is_event else "censored"
+        competing = is_event and self._cause and label not in self._cause
+        return "competing" if competing else "event" if is_event else "censored"
 
-    is_guess = not (events or words or re.search("[=:]", table.columns[column]))
-    is_coded = any(label.casefold() in _TRUE for label in seen)
-    if is_guess and is_coded and _MAY_MEAN_CENSORED.search(table.keys[column]):
-        warn(
-            f"{table.name}: 1 or yes in {quote(table.columns[column])} is read as an event, though "
-            "that name may mean the opposite. --event-value settles it.",
-            SurvConcordWarning,
+    def _usual_meaning(self, label: str) -> bool | None:
+        word = self._words[label].casefold()
+        if coded := _CODED.fullmatch(word):
+            if not (_REVERSED.search(word) or coded[2] in _TRUE | _FALSE):
+                return coded[1] == "1"
+            word = coded[1]
+        if _EVENT.fullmatch(word) or _CENSORED.fullmatch(word):
+            return _EVENT.fullmatch(word) is not None
+        # A code whose label is not understood may run either way. Causes go by their numbers.
+        code = label.casefold() if self._cause and word not in _TRUE | _FALSE else word
+        if self._is_unclear or code in _FALSE:
+            return None if self._is_unclear else False
+        is_cause = label in self._cause or (self._cause and code.isdecimal())
+        return True if code in _TRUE or is_cause else None
+
+    def _may_be_reversed(self) -> bool:
+        """Whether a flag, the column's name or a legend says that 1 may mean censored."""
+        table, column = self._table, self._column
+        words = table.value_labels.get(column, {})
+        legends = [table.columns[column], table.descriptions.get(column, ""), *self._words]
+        legends += [f"{code}={word}" for code, word in words.items()]
+        has_bare_codes = bool(self._words.keys() - words.keys() - {""})
+        return (
+            any(label.casefold() in _TRUE for label in self._censored)
+            or bool(_MEANS_CENSORED.fullmatch(table.keys[column]))
+            or (has_bare_codes and any(_REVERSED.search(x.casefold()) for x in legends))
         )
-    counts = dict(zip(distinct, np.bincount(rows).tolist(), strict=True))
-    censored = sorted((k for k in seen if meanings[k] == "censored"), key=counts.__getitem__)
-    strays = [
-        k for k in censored if _usual_meaning(*spellings[k], False, set(), False) is not False
-    ]
-    if strays and len({label.casefold() for label in censored}) > 1:
-        warn(
-            f"{first(strays[0])}: {quote(strays[0])} ({counts[strays[0]]:,} of {len(rows):,} "
-            f"rows) is read as censored, as are all of {quote_all(censored)}. If it is an event, "
-            "add it with --event-value; if it is unknown, empty it and add --drop-missing.",
-            SurvConcordWarning,
-        )
-    code = 1 if options.cause is None else cause_code(options.cause)
-    codes = {"event": code, "competing": code + 1, "censored": 0}
-    by_meaning = {kind: [label for label in seen if meanings[label] == kind] for kind in codes}
-    coded = np.array([codes[meanings[label]] if label else np.nan for label in distinct], float)
-    return coded[rows], {kind: found for kind, found in by_meaning.items() if found}
 
+    def _doubt(self, read_as: dict[str, list[str]]) -> str | None:
+        name, named = self._table.columns[self._column], self._events | self._censored
+        # Where "all other values" are several, one of them may be a slip or a code for unknown.
+        rest = read_as["censored" if self._events else "event"]
+        strays = [x for x in rest if x not in named and self._usual[x] is None]
+        strays += [x for x in rest if self._events and x not in named and self._usual[x]]
+        if strays and len({label.casefold() for label in rest}) > 1:
+            stray = min(strays, key=self._counts.__getitem__)
+            return (
+                f"{self._first(stray)} is read as {'censored' if self._events else 'an event'}, as "
+                f"are all of {quote_all(rest)}. Settle it with --event-value or --censored-value; "
+                "if it means unknown, empty it and add --drop-missing."
+            )
+        if dropped := self.missing & self._living if read_as["censored"] else self.missing:
+            return (
+                f"{self._first(min(dropped))} is dropped as missing. If it means censored, give "
+                f"--censored-value {quote(min(dropped) or 'blank')}."
+            )
+        if read_as["competing"] and not (read_as["censored"] or self._events):
+            return (
+                f"{self._table.name}: nobody is censored, since all of {self._shown} are read as "
+                "causes. If one of them means censored, give it to --censored-value."
+            )
+        is_coded = any(word.casefold() in _TRUE for word in self._words.values())
+        is_explained = named or "=" in name or ":" in name
+        if is_coded and not is_explained and _MAY_MEAN_CENSORED.search(key(name)):
+            return (
+                f"{self._table.name}: 1 or yes in {quote(name)} is read as an event, though that "
+                "name may mean the opposite. --event-value settles it."
+            )
+        return None
 
-def _usual_meaning(
-    word: str, code: str, unclear_name: bool, cause: set[str], is_cause: bool
-) -> bool | None:
-    if coded := _CODED.fullmatch(word):
-        if not (_REVERSED.search(word) or coded[2] in _TRUE | _FALSE):
-            return coded[1] == "1"
-        word = coded[1]
-    if _EVENT.fullmatch(word) or _CENSORED.fullmatch(word):
-        return _EVENT.fullmatch(word) is not None
-    # A code whose label is not understood may run either way. Causes go by their numbers.
-    code = code if cause and word not in _TRUE | _FALSE else word
-    if unclear_name or code in _FALSE:
-        return None if unclear_name else False
-    return True if code in _TRUE or is_cause or (cause and code.isdecimal()) else None
+    def _named(self, flag: str, values: Sequence[str]) -> set[str]:
+        found = set()
+        for value in values:
+            spellings = self._table.spellings(self._column, value)
+            found |= (matches := {x for x in self._counts if x.casefold() in spellings})
+            # A file need not have any blanks.
+            if not matches and not ("" in spellings and flag == "--censored-value"):
+                raise InputError(
+                    f"{self._place(0)}: no row of this column has the value {quote(value)} "
+                    f"({flag}). Its values are {self._shown}."
+                )
+        return found
+
+    def _first(self, label: str) -> str:
+        row = int(np.argmax(self._rows == list(self._counts).index(label)))
+        share = f"{self._counts[label]:,} of {len(self._rows):,} rows"
+        return f"{self._place(row)}: {quote(self._words[label]) if label else 'a blank'} ({share})"

@@ -21,8 +21,9 @@ def open_table(path: str, options: ReadOptions, sheet_option: str = "sheet") -> 
             table = TextTable(source, options)
         elif kind == "zip":
             table = SheetTable(name, stream, options, sheet_option)
+        elif kind in ("Parquet", "Feather"):
+            table = ArrowTable(name, stream, kind, options.max_size)
         else:
-            reader = ArrowTable if kind in ("Parquet", "Feather") else ReadStatTable
-            table = reader(name, stream, kind, options.max_size)
+            table = ReadStatTable(name, stream, kind, options)
         table.decimal = options.decimal
         yield table

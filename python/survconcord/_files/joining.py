@@ -1,14 +1,29 @@
 """Bring several files into the same order of subjects, and drop those with missing values."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import InputError, SurvConcordWarning, warn
-from .names import quote
+from .names import key, quote
 from .records import Records
+
+
+def with_same_rows_left_out(files: Sequence[Records]) -> list[Records]:
+    """A file that lacks a column of --where loses the subjects that the others lost by it."""
+    kept = [file.values["id"] for file in files if file.n_left_out and "id" in file.values]
+    n_columns = len({key(name) for name, _ in files[0].layout.options.where})
+    narrowed = []
+    for file in files:
+        if kept and "id" in file.values and len(file.layout.conditions) < n_columns:
+            keep = np.all([pd.Series(file.values["id"]).isin(ids) for ids in kept], axis=0)
+            n_rows = int(np.sum(~keep)) * (len(file.grid or ()) if file.layout.is_long else 1)
+            file = replace(file.take(np.flatnonzero(keep)), n_left_out=file.n_left_out + n_rows)
+        narrowed.append(file)
+    return narrowed
 
 
 def join(files: Sequence[Records]) -> list[Records]:

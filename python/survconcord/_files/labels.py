@@ -22,7 +22,8 @@ UNKNOWN = re.compile(
     re.IGNORECASE,
 )
 # pandas writes 7 as 7.0 once its column has held a float, and R writes 100000 as 1e+05.
-_WHOLE_NUMBER = re.compile(r"-?\d+[.,]0+|\d(\.\d+)?e\+[01]\d", re.IGNORECASE | re.ASCII)
+# A decimal 0 with ten places is 0E-10.
+_WHOLE_NUMBER = re.compile(r"-?\d+[.,]0+|\d(\.\d+)?e\+[01]\d|0e-\d\d?", re.IGNORECASE | re.ASCII)
 
 
 def is_missing(cell: object) -> bool:
@@ -72,5 +73,6 @@ def read_labels(cells: Any) -> NDArray[np.object_]:
     coded = cells.dictionary_encode()
     labels: NDArray[np.object_] = np.array(coded.dictionary.to_numpy(zero_copy_only=False))
     odd = ~np.asarray(pc.match_substring_regex(coded.dictionary, r"^[\w-]*\d[\w-]*$"))
+    odd |= np.asarray(pc.starts_with(coded.dictionary, "0E-", ignore_case=True))
     labels[odd] = [as_label(label) for label in labels[odd]]
     return labels.take(np.asarray(coded.indices))

@@ -6,7 +6,7 @@ from typing import Any
 from .._errors import InputError, SurvConcordWarning, warn
 from .grid_columns import GridColumns, find_grid_columns
 from .labels import as_label
-from .names import EXIT_NAMES, USUAL_NAMES, key, quote, quote_all
+from .names import EXIT_NAMES, FOLD_NAMES, USUAL_NAMES, key, quote, quote_all
 from .numbers import ON_DATES, rough_number
 from .outcome_columns import candidates, warn_of_rivals, warn_of_unused_entry
 from .read_options import ReadOptions, flag
@@ -19,7 +19,7 @@ class Layout:
 
     ``roles`` is keyed by the fields of ``ReadOptions`` that name one column. A long file has the
     roles ``grid_time`` and ``survival``, a wide one has ``curves``, and any other has ``risks``.
-    ``row_names`` is an unnamed index that stands beside the ids, and may be a rival to them.
+    The ``watched`` columns play no part, and are read only to be checked.
     """
 
     table: Table
@@ -28,7 +28,7 @@ class Layout:
     curves: GridColumns | None = None
     risks: list[int] = field(default_factory=list)
     may_have_ids: bool = False
-    row_names: list[int] = field(default_factory=list)
+    watched: dict[str, int] = field(default_factory=dict)
 
     @property
     def is_long(self) -> bool:
@@ -44,6 +44,15 @@ class Layout:
     def unused(self) -> list[int]:
         used = {*self.roles.values(), *self.prediction_columns}
         return [i for i in range(len(self.table.columns)) if i not in used]
+
+    @property
+    def conditions(self) -> dict[int, list[str]]:
+        """The values that --where allows, for each of its columns that this table has."""
+        allowed: dict[int, list[str]] = {}
+        for name, value in self.options.where:
+            if (column := self._only(self._named(name), "where")) is not None:
+                allowed.setdefault(column, []).append(value)
+        return allowed
 
     def uses(self, name: str) -> bool:
         return not set(self._named(name)) <= set(self.unused)
@@ -127,7 +136,7 @@ class Layout:
         if self.options.id:
             columns = next(filter(None, map(self._named, self.options.id)), [])
             if not columns:
-                raise self._no_such_column(self.options.id[0], "id")
+                raise self.no_such_column(self.options.id[0], "id")
         else:
             columns = self._usual("id")
             if not columns and self.is_long and "cluster" in self.roles:
@@ -136,9 +145,11 @@ class Layout:
                 columns = [cluster] if is_id else []
             elif joined and not self.is_long:
                 names = self._row_names()
-                columns, self.row_names = (columns, names) if columns else (names, [])
+                if columns and names:
+                    self.watched["row_names"] = names[0]
+                columns = columns or names
             elif len(columns) > 1 and not (joined or self.is_long or "entry" in self.roles):
-                columns = []
+                self.watched["likely_id"], columns = columns[0], []
         if (column := self._only(columns, "id")) is not None:
             self.roles["id"] = column
         elif self.is_long:
@@ -146,6 +157,12 @@ class Layout:
         elif joined:
             others = [i for i in self.unused[:50] if i not in self.table.unnamed]
             self.may_have_ids = any(map(_like_ids, self.table.sample(others)))
+
+    def find_folds(self) -> None:
+        """Watch the folds of a cross-validation, whose risk scores may not be comparable."""
+        folds = [i for i in self.unused if self.table.keys[i] in FOLD_NAMES]
+        if folds and not self.is_long:
+            self.watched["fold"] = folds[0]
 
     def no_id(self, reason: str, otherwise: str = "") -> InputError:
         return InputError(
@@ -189,7 +206,7 @@ class Layout:
         if column is not None:
             self.roles[role] = column
         elif name is not None:
-            raise self._no_such_column(name, role)
+            raise self.no_such_column(name, role)
         return column is not None
 
     def _named(self, name: str) -> list[int]:
@@ -219,7 +236,7 @@ class Layout:
             )
         return columns[0] if columns else None
 
-    def _no_such_column(self, name: str, role: str) -> InputError:
+    def no_such_column(self, name: str, role: str) -> InputError:
         return InputError(
             f"{self.table.name} has no column {quote(name)} ({flag(role)}). "
             f"Its columns are {quote_all(self.table.columns)}."
@@ -227,7 +244,7 @@ class Layout:
 
     def _no_predictions(self) -> InputError:
         if self.options.risk:
-            return self._no_such_column(self.options.risk[0], "risk")
+            return self.no_such_column(self.options.risk[0], "risk")
         return InputError(
             f"Found no predictions in {self.table.name}, whose columns are "
             f"{quote_all(self.table.columns)}. Name a column of risk scores with --risk, the "

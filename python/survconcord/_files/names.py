@@ -99,6 +99,9 @@ ENTRY_NAMES = (
     | _spelled("t0 time0 delayedentry agein timein")
 )
 EXIT_NAMES = _spelled(_SCALES, "_ at of", "exit stop end", f"_ time age {_UNITS}")
+FOLD_NAMES = _spelled("_ cv k test outer", "fold folds split resample", "_ id no number index") | {
+    "cv"
+}
 
 # Less the names that are also values of an event column, which would make data look like a header.
 HEADER_WORDS = frozenset().union(*(tier for tiers in USUAL_NAMES.values() for tier in tiers)) - (

@@ -100,7 +100,9 @@ def read_numbers(table: Table, block: Block, columns: Sequence[int]) -> NDArray[
     distinct = {cell: parse_number(cell, mark) for cell in coded.dictionary.to_pylist()}
     for cell, value in distinct.items():
         if value is None:
-            raise InputError(f"{place(cell)} is not a number. {_advice(cell, mark)}")
+            is_first = block.lines[cells.index(cell).as_py() % len(block.lines)] == table.first_line
+            units = " If this row holds units or descriptions, delete it." if is_first else ""
+            raise InputError(f"{place(cell)} is not a number.{units} {_advice(cell, mark)}")
     parsed[np.asarray(odd)] = np.array(list(distinct.values()))[np.asarray(coded.indices)]
     values[where] = np.fmin(values[where], parsed.reshape(len(where), -1))
     return values.T

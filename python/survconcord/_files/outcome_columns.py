@@ -25,7 +25,8 @@ _KIN = {"death": {"os", "dss", "css"}, "illness": set(ENDPOINTS.split()) - {"os"
 # Names that covariates have as often as outcomes do, and words that say more than they do.
 _VAGUE = {"t", "e", "d", "delta", "observed", "outcome", "cause"}
 _TELLING = {"time": "time|duration|followup", "event": "event|cens|cnsr|vital|death|^status"}
-_LOOSE = {"time": "^([a-z]{1,3}time|survival)$", "event": "^[a-z]{1,3}event$"}
+# Such as ptime, for an endpoint that is not spelled out. Prothrombin time is a covariate.
+_LOOSE = {"time": "^((?!pro)[a-z]{1,3}time|survival)$", "event": "^[a-z]{1,3}event$"}
 
 
 def endpoint_of(name: str) -> str | None:

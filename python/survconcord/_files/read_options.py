@@ -22,6 +22,7 @@ class ReadOptions:
     time: str | None = None
     event: str | None = None
     event_value: Sequence[str] = ()
+    censored_value: Sequence[str] = ()
     cause: str | None = None
     risk: Sequence[str] = ()
     curve_columns: str | None = None
@@ -32,6 +33,7 @@ class ReadOptions:
     strata: str | None = None
     cluster: str | None = None
     entry: str | None = None
+    where: Sequence[tuple[str, str]] = ()
     drop_missing: bool = False
 
     encoding: str | None = None

@@ -3,19 +3,20 @@
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .._errors import InputError, SurvConcordWarning, warn
-from .events import read_events, without_unknown
+from .events import EventColumn
 from .labels import read_labels
 from .layout import Layout
-from .names import quote
+from .names import quote, quote_all
 from .numbers import read_numbers, rough_number
 from .read_options import NUMERIC_ROLES
 from .source import progress
@@ -32,7 +33,8 @@ class Records:
     """The values of a table, and where each came from. A missing label is the empty string.
 
     ``predictions`` has a row for each record. Once a long file has one record a subject, its
-    ``grid`` is known and ``cell_lines`` has the line of each prediction.
+    ``grid`` is known and ``cell_lines`` has the line of each prediction. ``n_left_out`` counts
+    the rows that --where left out.
     """
 
     layout: Layout
@@ -42,6 +44,7 @@ class Records:
     incomplete: NDArray[np.bool_]
     event_meanings: dict[str, list[str]]
     grid: list[float] | None
+    n_left_out: int
     cell_lines: NDArray[np.int64] | None = None
 
     @property
@@ -90,14 +93,35 @@ class Records:
         )
 
 
+class Columns(NamedTuple):
+    """The line of each row, a matrix of numbers, and the labels of each other column."""
+
+    lines: NDArray[np.int64]
+    matrix: NDArray[np.float64]
+    labels: list[NDArray[np.object_]]
+    n_left_out: int
+
+
 def read_columns(
-    table: Table, numbers: Sequence[int], others: Sequence[int]
-) -> tuple[NDArray[np.int64], NDArray[np.float64], list[NDArray[np.object_]]]:
-    """The line of each row, a matrix of the ``numbers``, and the labels of each other column."""
-    lines, labels, n_rows = [], [], 0
+    table: Table, numbers: Sequence[int], others: Sequence[int], where: Mapping[int, list[str]]
+) -> Columns:
+    """Read the rows that have, in each column of ``where``, one of its values."""
+    lines, labels, n_rows, n_read = [], [], 0, 0
     matrix = np.empty((0, len(numbers)))
+    seen: dict[int, set[str]] = {column: set() for column in where}
     with progress(f"Reading {table.name}") as show:
-        for block in table.blocks(numbers, others):
+        for block in table.blocks(numbers, [*others, *where]):
+            show(block.done)
+            n_read += len(block.lines)
+            keep = np.ones(len(block.lines), dtype=bool)
+            for column, values in where.items():
+                cells = pd.Series(read_labels(block.cells[column]))
+                seen[column] |= set(cells)
+                wanted = {x for value in values for x in table.spellings(column, value)}
+                keep &= cells.str.casefold().isin(wanted).to_numpy()
+            if not keep.any():
+                continue
+            block = block if keep.all() else block.take(np.flatnonzero(keep))
             start, n_rows = n_rows, n_rows + len(block.lines)
             _check_memory(table.name, n_rows / block.done, len(numbers))
             # One matrix for all the rows expected, since joining blocks would hold them twice.
@@ -109,13 +133,20 @@ def read_columns(
             lines.append(block.lines)
             matrix[start:n_rows] = read_numbers(table, block, numbers)
             labels.append([read_labels(block.cells[column]) for column in others])
-            show(block.done)
-    if not lines:
+    if not n_read:
         raise InputError(f"{table.name} has a header but no rows below it.")
+    for column, value in [(i, value) for i, values in where.items() for value in values]:
+        if table.spellings(column, value).isdisjoint(map(str.casefold, seen[column])):
+            raise InputError(
+                f"{table.name}: no row has {quote(value)} in {quote(table.columns[column])} "
+                f"(--where). Its values are {quote_all(sorted(seen[column]))}."
+            )
+    if not lines:
+        raise InputError(f"No row of {table.name} meets all the conditions of --where.")
     if table.decimal == ",":
         table.details["decimal"] = ","
     columns = [np.concatenate(blocks) for blocks in zip(*labels, strict=True)]
-    return np.concatenate(lines), matrix[:n_rows], columns
+    return Columns(np.concatenate(lines), matrix[:n_rows], columns, n_read - n_rows)
 
 
 def _check_memory(name: str, n_rows: float, n_numbers: int) -> None:
@@ -140,39 +171,43 @@ def read_records(layout: Layout, *, ids_matter: bool) -> Records:
     numeric = [role for role in NUMERIC_ROLES if role in roles]
     labelled = [role for role in roles if role not in (*numeric, "survival")]
     columns = [*(roles[role] for role in numeric), *layout.prediction_columns]
-    others = [*(roles[role] for role in labelled), *layout.row_names]
-    lines, matrix, labels = read_columns(table, columns, others)
-    values: dict[str, NDArray[Any]] = dict(zip([*labelled, "row_names"], labels, strict=False))
+    others = {role: roles[role] for role in labelled} | layout.watched
+    lines, matrix, labels, n_left_out = read_columns(
+        table, columns, list(others.values()), layout.conditions
+    )
+    values: dict[str, NDArray[Any]] = dict(zip(others, labels, strict=True))
     values |= {role: matrix[:, j].copy() for j, role in enumerate(numeric)}
+    empty = {roles[r]: values[r] == "" for r in labelled if r != "id" or ids_matter}
+    events = None
     if (event := roles.get("event")) is not None:
-        words = table.value_labels.get(event, {})
-        values["event"] = without_unknown(values["event"], words, options)
         if (row := _summary_row(values)) is not None:
             raise InputError(
                 f"{table.name}, {table.line(lines[row])} is a row of totals or averages, not a "
                 "subject. Delete it."
             )
+        events = EventColumn(
+            values["event"], table, event, options, lambda row: table.place(lines[row], event)
+        )
+        empty[event] = pd.Series(values["event"]).isin(events.missing).to_numpy()
 
-    empty = {roles[r]: values[r] == "" for r in labelled if r != "id" or ids_matter}
     incomplete = np.any([np.isnan(matrix).any(axis=1), *empty.values()], axis=0)
     if incomplete.any() and not options.drop_missing:
         row, count = int(np.argmax(incomplete)), int(incomplete.sum())
-        gaps = [*np.array(columns)[np.isnan(matrix[row])], *(i for i in empty if empty[i][row])]
+        gap = min([*np.array(columns)[np.isnan(matrix[row])], *(i for i in empty if empty[i][row])])
+        censored = f"--censored-value {quote(values['event'][row] or 'blank')}" if events else ""
         raise InputError(
-            f"{table.place(lines[row], min(gaps))}: the value is missing. {count:,} of "
-            f"{len(lines):,} rows {'has' if count == 1 else 'have'} a missing value; "
-            "--drop-missing drops such rows."
+            f"{table.place(lines[row], gap)}: the value is missing. {count:,} of {len(lines):,} "
+            f"rows {'has' if count == 1 else 'have'} a missing value; --drop-missing drops such "
+            "rows." + (f" If it means censored, give {censored}." if gap == event else "")
         )
 
     meanings: dict[str, list[str]] = {}
-    if event is not None:
-        values["event"], meanings = read_events(
-            values["event"], table, event, options, lambda row: table.place(lines[row], event)
-        )
+    if events is not None:
+        values["event"], meanings = events.decode()
     for j, column in enumerate(columns[: len(numeric) + len(layout.risks)]):
         _warn_of_codes(table, column, matrix[:, j])
-    grid = layout.curves.times if layout.curves else None
-    return Records(layout, lines, values, matrix[:, len(numeric) :], incomplete, meanings, grid)
+    predictions, grid = matrix[:, len(numeric) :], layout.curves.times if layout.curves else None
+    return Records(layout, lines, values, predictions, incomplete, meanings, grid, n_left_out)
 
 
 def _warn_of_codes(table: Table, column: int, values: NDArray[np.float64]) -> None:

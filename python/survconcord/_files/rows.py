@@ -91,7 +91,7 @@ class RowTable(Table):
         elif _has_row_names(names, self.head, details):
             names = ["", *names]
         super().__init__(name, names, {**details, "header_line": line})
-        self._drop_missing = options.drop_missing
+        self.first_line, self._drop_missing = self.head[0][0], options.drop_missing
         self._needed = next((i + 1 for i in range(len(names))[::-1] if str(names[i]).strip()), 0)
         self.padding = {i for i in self.unnamed if is_blank(self.sample([i])[0])}
 

@@ -1,14 +1,15 @@
 """From a record for each row to a record for each subject, or for each of its entries."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import InputError
-from .names import quote
-from .records import Records
+from .._errors import InputError, SurvConcordWarning, warn
+from .names import quote, quote_all
+from .records import Records, read_columns
 
 
 def one_per_subject(records: Records) -> Records:
@@ -25,7 +26,32 @@ def one_per_subject(records: Records) -> Records:
         ):
             row = int(np.argmax(repeats))
             raise _repeated(records, row, keys.tolist().index(keys[row]))
+    elif "likely_id" in records.values and "cluster" not in records.values:
+        layout, ids = records.layout, records.values["likely_id"]
+        if pd.Series(ids[ids != ""]).duplicated().any():
+            warn(
+                f"{records.name}: {quote(layout.table.columns[layout.watched['likely_id']])} "
+                "repeats, but each row is scored as a subject. If the rows are related, give it to "
+                f"--cluster, or name the true ids with --id.{_on_stacking(records, ids)}",
+                SurvConcordWarning,
+            )
     return records
+
+
+def _on_stacking(records: Records, *keys: NDArray[Any]) -> str:
+    """Advice, if a column of few values tells apart the rows that share their ``keys``."""
+    layout, columns = records.layout, records.layout.unused[:60]
+    read = read_columns(layout.table, [], columns, layout.conditions) if columns else None
+    if read is None or len(read.lines) != len(records.lines):
+        return ""
+    found = [
+        layout.table.columns[column]
+        for column, labels in zip(columns, read.labels, strict=True)
+        if len(set(labels)) <= min(20, len(labels) / 4)
+        and pd.MultiIndex.from_arrays([*keys, labels]).is_unique
+    ]
+    advice = f" The rows differ in {quote_all(found, 3)}: choose some with --where COLUMN=VALUE."
+    return advice if found else ""
 
 
 def _repeated(records: Records, row: int, first: int) -> InputError:
@@ -38,7 +64,8 @@ def _repeated(records: Records, row: int, first: int) -> InputError:
         rule = ", and each subject must have one row, unless --entry says where each row starts."
     return InputError(
         f"{records.place(row, 'id')}: the id {quote(records.values['id'][row])} is also on "
-        f"{records.layout.table.line(records.lines[first])}{rule} If the file is long, name its "
+        f"{records.layout.table.line(records.lines[first])}{rule}"
+        f"{_on_stacking(records, records.values['id'])} If the file is long, name its "
         "columns with --grid-time and --survival. If the column marks groups of related subjects, "
         "give it to --cluster, or name the true ids with --id."
     )
@@ -81,6 +108,7 @@ def _check_one_outcome(rows: Records, first_row: NDArray[np.intp]) -> None:
                 f"value on {rows.layout.table.line(rows.lines[first_row[row]])}. In a long file, "
                 f"the column for --{role} is the same in all of a subject's rows, and that for "
                 "--grid-time changes. Start/stop rows need --entry."
+                + _on_stacking(rows, rows.values["id"], rows.values["grid_time"])
             )
 
 
@@ -92,6 +120,7 @@ def _check_no_repeats(rows: Records, subject: NDArray[np.intp], column: NDArray[
             f"{rows.place(row, 'grid_time')}: subject {quote(rows.values['id'][row])} already has "
             f"a row for time {rows.values['grid_time'][row]:g}. Put each model in a file of its "
             "own, or name the right columns with --id and --grid-time."
+            + _on_stacking(rows, subject, column)
         )
 
 

@@ -24,6 +24,13 @@ class Block(NamedTuple):
     cells: dict[int, Any]
     done: float
 
+    def take(self, rows: NDArray[np.intp]) -> "Block":
+        cells = {
+            i: [cells[row] for row in rows] if isinstance(cells, list) else cells.take(rows)
+            for i, cells in self.cells.items()
+        }
+        return Block(self.lines[rows], cells, self.done)
+
 
 class Table:
     """Named columns. ``details`` holds what was detected about the format, for the output.
@@ -34,6 +41,7 @@ class Table:
     """
 
     index = 0
+    first_line = 1
     decimal: str | None = None
 
     def __init__(self, name: str, header: Sequence[object], details: Details) -> None:
@@ -59,6 +67,12 @@ class Table:
 
     def labels(self, column: int) -> list[str]:
         return [as_label(cell) for cell in self.sample([column])[0]]
+
+    def spellings(self, column: int, value: str) -> set[str]:
+        """The labels, in lower case, that a value in a flag stands for. ``blank`` is no value."""
+        wanted, words = as_label(value).casefold(), self.value_labels.get(column, {})
+        codes = {code.casefold() for code, word in words.items() if word.casefold() == wanted}
+        return {wanted, *codes, "" if wanted == "blank" else wanted}
 
     def names(self, columns: Sequence[int]) -> list[str]:
         return [self.columns[i] for i in columns]

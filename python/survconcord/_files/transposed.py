@@ -24,7 +24,7 @@ class _Turned(Table):
 
     def __init__(self, table: Table, subjects: list[int], id_name: str, ids: list[str]) -> None:
         self._table, self._subjects, self._ids = table, subjects, ids
-        self._lines, self._matrix, _ = read_columns(table, [table.index, *subjects], [])
+        self._lines, self._matrix, *_ = read_columns(table, [table.index, *subjects], [], {})
         for row in np.flatnonzero(~np.isfinite(self._matrix[:, 0]) | (self._matrix[:, 0] < 0))[:1]:
             raise InputError(f"{table.place(self._lines[row], table.index)}: this is no time.")
         unit = unit_of(table.columns[table.index]) or ""

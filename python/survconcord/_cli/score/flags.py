@@ -8,12 +8,24 @@ from typing import Any
 
 from ..._conventions import CONVENTIONS
 
+# Abbreviations that worked until a newer flag began in the same way. The help leaves them out.
+_ABBREVIATION = argparse.SUPPRESS
 _EXAMPLES = """\
 examples:
   survconcord score predictions.csv                  id, time, event, then a column for each time
   survconcord score cox.xlsx --risk lp --event status --event-value 2
   survconcord score a.csv b.csv --outcomes test.csv --report comparison.html
 """
+
+
+class _LastCounts(argparse.Action):
+    """Store a flag's value as argparse does, and note a value that a later one replaces."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, option_string: Any = None) -> None:
+        if self.dest in options.given and getattr(options, self.dest) != value:
+            options.repeated = (*options.repeated, option_string)
+        options.given = (*options.given, self.dest)
+        setattr(options, self.dest, value)
 
 
 def add_parser(commands: Any) -> None:
@@ -26,6 +38,7 @@ def add_parser(commands: Any) -> None:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.register("action", None, _LastCounts)
     parser.add_argument(
         "files",
         nargs="+",
@@ -37,7 +50,7 @@ def add_parser(commands: Any) -> None:
     _add_method(parser.add_argument_group("method"))
     _add_output(parser.add_argument_group("output"))
     _add_format(parser.add_argument_group("file format (detected unless given)"))
-    parser.set_defaults(run=_run)
+    parser.set_defaults(run=_run, given=(), repeated=())
 
 
 def _add_columns(group: Any) -> None:
@@ -54,7 +67,13 @@ def _add_columns(group: Any) -> None:
     add(
         "--event-value",
         metavar="VALUE",
-        help="a value that means an event (repeatable); other known values are censored",
+        help="a value that means an event (repeatable); other values are censored",
+        **repeatable,
+    )
+    add(
+        "--censored-value",
+        metavar="VALUE",
+        help="a value that means censored (repeatable); 'blank' stands for an empty or NA cell",
         **repeatable,
     )
     column("--risk", "risk scores, higher for an earlier event (repeatable)", **repeatable)
@@ -74,8 +93,16 @@ def _add_columns(group: Any) -> None:
     column("--grid-time", "a long file's grid times")
     column("--survival", "a long file's predicted probabilities")
     column("--weights", "case weights")
+    add("--w", dest="weights", help=_ABBREVIATION)
     column("--strata", "form pairs, and fit the censoring distribution G, within these groups")
     column("--cluster", "groups of related subjects, for the standard errors")
+    add(
+        "--where",
+        type=_condition,
+        metavar="COLUMN=VALUE",
+        help="use only the rows with this value (repeatable)",
+        **repeatable,
+    )
     add("--drop-missing", action="store_true", help="drop subjects that have a missing value")
 
 
@@ -90,6 +117,7 @@ def _add_method(group: Any) -> None:
     )
     add("--tmin", type=_number, metavar="TIME", help="count only events after this time")
     add("--tmax", type=_number, metavar="TIME", help="count no events after this time")
+    add("--tm", dest="tmax", type=_number, help=_ABBREVIATION)
     add("--eps", type=_number, metavar="X", help="the floor on G (default: the convention's)")
     add(
         "--interpolation",
@@ -111,6 +139,15 @@ def _add_method(group: Any) -> None:
     source = group.add_mutually_exclusive_group().add_argument
     source("--train", metavar="FILE", help="fit G on this file's times and events")
     source("--censoring-curves", metavar="FILE", help="each subject's own G, laid out as curves")
+    source(
+        "--ce",
+        "--cen",
+        "--cens",
+        "--censo",
+        "--censor",
+        dest="censoring_curves",
+        help=_ABBREVIATION,
+    )
     add("--confidence-level", type=_level, default=0.95, metavar="X", help="default: 0.95")
     add("--small-sample", action="store_true", help="wider intervals, for few events or clusters")
     add("--no-se", dest="se", action="store_false", help="skip standard errors and intervals")
@@ -129,6 +166,7 @@ def _add_output(group: Any) -> None:
 def _add_format(group: Any) -> None:
     add = group.add_argument
     add("--encoding", type=_encoding, metavar="NAME", help="such as utf-8, utf-16 or cp1251")
+    add("--en", dest="encoding", type=_encoding, help=_ABBREVIATION)
     add("--delimiter", type=_delimiter, metavar="CHAR", help="one character, or tab, or space")
     add("--decimal", type=_decimal_mark, metavar="{point,comma}", help="the decimal mark")
     add("--header-line", type=_count, metavar="N", help="the line that has the columns' names")
@@ -183,6 +221,13 @@ def _grid(text: str) -> list[float]:
     if times != sorted(set(times)):
         raise _expected("times that rise, such as 30,60,90", text)
     return times
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not (column and equals) or column[-1] in "!<>" or value.startswith("="):
+        raise _expected("COLUMN=VALUE, such as PARAMCD=OS", text)
+    return column.strip(), value
 
 
 def _pattern(text: str) -> str:

@@ -25,6 +25,9 @@ def notes(dataset: Dataset) -> list[str]:
         for count, file, what in dropped
         if file and count
     ]
+    for _, file in dataset.files():
+        if file.n_left_out:
+            sentences.append(f"--where left out {file.n_left_out:,} rows of {file.name}.")
     joined = [file for use, file in dataset.files() if use != "training"]
     if len(joined) > 1 and not all("id" in file.values for file in joined):
         checked = all("time" in file.values for file in joined)
@@ -39,14 +42,17 @@ def _describe(use: str, file: Records) -> dict[str, Any]:
     if not layout.is_long and layout.prediction_columns:
         names = [table.columns[i] for i in layout.prediction_columns]
         used["curves" if layout.curves else "risk"] = names
+    skipped = {*table.padding, *layout.conditions}
     return {
         "path": file.name,
         "use": use,
         "read_as": table.details,
         "columns_used": used,
-        "columns_ignored": [table.columns[i] for i in layout.unused if i not in table.padding],
+        "columns_ignored": [table.columns[i] for i in layout.unused if i not in skipped],
         "event_values": file.event_meanings,
         "grid": file.grid,
+        "where": {table.columns[i]: values for i, values in layout.conditions.items()},
+        "n_left_out": file.n_left_out,
     }
 
 
@@ -63,6 +69,8 @@ def summarize_file(file: dict[str, Any]) -> tuple[str, dict[str, str]]:
             span = f"{len(grid):,} times from {grid[0]:g} to" if len(grid) > 1 else "time"
             text += f" ({span} {grid[-1]:g})"
         lines[role.replace("_", " ")] = text
+    if where := file["where"]:
+        lines["where"] = "; ".join(f"{name} is {' or '.join(where[name])}" for name in where)
     lines["ignored"] = _some(file["columns_ignored"], 12) or "none"
     if unusual := "; ".join(_unusual(file["read_as"])):
         lines["read as"] = unusual
@@ -70,6 +78,7 @@ def summarize_file(file: dict[str, Any]) -> tuple[str, dict[str, str]]:
 
 
 def _some(names: list[str], most: int) -> str:
+    names = [name or "blank" for name in names]
     if len(names) <= most:
         return ", ".join(names)
     return ", ".join([*names[: most - 1], "...", names[-1]])

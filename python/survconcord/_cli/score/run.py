@@ -35,11 +35,18 @@ def _score_files(options: Namespace) -> None:
     from ..._counting.threads import set_num_threads
     from . import forms
     from .findings import score
+    from .misreadings import signs_of_misreading
 
     set_num_threads(options.threads)
     with waiting("Scoring the models"):
         card = score(dataset, options)
-    card = replace(card, warnings=[*dict.fromkeys(map(str, doubts)), *card.warnings])
+        signs = list(signs_of_misreading(dataset))
+    repeats = [
+        f"{name} was given more than once; only the last counts." for name in options.repeated
+    ]
+    card = replace(
+        card, warnings=[*dict.fromkeys([*repeats, *map(str, doubts), *signs]), *card.warnings]
+    )
     for message in card.warnings:
         warn(message, SurvConcordWarning)
     outputs = {}
