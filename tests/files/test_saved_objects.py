@@ -207,3 +207,13 @@ def test_a_transport_file_in_latin_1(score, save, outcomes, cohort, flags, label
     path = save(content.replace(b"StatXs", b"Stat\xfcs"))
     found = score.estimate(path, "--event-value", "décès", *flags, index="harrell")
     assert found == sc.harrell(*cohort.scores).estimate
+
+
+def test_text_as_polars_stores_it(score, outcomes, cohort):
+    views = pa.array(np.where(cohort.event, "dead", "alive").tolist(), pa.string_view())
+    arms = pa.DictionaryArray.from_arrays([0] * 30 + [1] * 10, pa.array("ab", pa.string_view()))
+    table = pa.table({"time": cohort.time, "status": views, "risk": cohort.risk, "arm": arms})
+    with pa.ipc.new_file("model", table.schema) as file:
+        file.write_table(table)
+    found = score.estimate("model", "--where", "arm=a", index="harrell")
+    assert found == sc.harrell(*(values[:30] for values in cohort.scores)).estimate

@@ -52,11 +52,11 @@ class ArrowTable(Table):
         first = size = 0
         with damage_reported(self.name, self._kind, *_DAMAGE):
             for batch, done in self._batches(stored):
+                cells = dict(zip(stored, map(_plain, batch.columns), strict=True))
                 # Repeated values take no room in a file, even before it is compressed.
-                size += max(batch.nbytes, 8 * len(batch) * len(stored))
+                size += max(sum(x.nbytes for x in cells.values()), 8 * len(batch) * len(stored))
                 check_size(self.name, size, self._limit)
                 rows = np.arange(first, first := first + len(batch))
-                cells = dict(zip(stored, batch.columns, strict=True))
                 if span := self._range:
                     cells[self.index] = pa.array(span["start"] + span["step"] * rows)
                 if len(rows):
@@ -76,6 +76,13 @@ class ArrowTable(Table):
             file = pa.ipc.open_file(self._stream, options=only)
             for i in range(file.num_record_batches):
                 yield file.get_batch(i), (i + 1) / file.num_record_batches
+
+
+def _plain(cells: Any) -> Any:
+    """polars stores text as views, which few of Arrow's functions take."""
+    if pa.types.is_dictionary(cells.type):
+        return pa.DictionaryArray.from_arrays(cells.indices, _plain(cells.dictionary))
+    return cells.cast(pa.string()) if cells.type == pa.string_view() else cells
 
 
 class ReadStatTable(Table):
