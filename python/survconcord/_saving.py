@@ -27,7 +27,7 @@ def save_files(contents: Mapping[_Path, bytes]) -> None:
                 if os.path.exists(path) and not os.path.isfile(path):
                     Path(path).write_bytes(content)
                     continue
-                target = Path(os.path.realpath(path))
+                target = Path(os.path.realpath(Path(path)))
                 if target.exists() and not os.access(target, os.W_OK):
                     raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
                 draft = target.with_name(f".survconcord-{secrets.token_hex(6)}")

@@ -200,8 +200,9 @@ def test_rows_beyond_the_memory_are_refused_at_the_first_block(score, save, monk
     score.refuses(path, saying=["1.0 million rows", "there are 0.1 GB"])
 
 
-def test_a_row_of_units(score, save):
-    path = save(GOOD.replace("\n", "\n(days),0/1,\n", 1))
+@pytest.mark.parametrize("units", ["(days),0/1,", "[d],-,-"])
+def test_a_row_of_units(score, save, units):
+    path = save(GOOD.replace("\n", f"\n{units}\n", 1))
     score.refuses(path, saying=["line 2", "row holds units"])
 
 

@@ -156,16 +156,10 @@ def test_a_risk_group_is_no_rival_to_a_score(score, save, outcomes, cohort, harr
 
 
 @pytest.mark.parametrize("header", ["S({}y)", "year_{}", "rsf_{}mo"])
-def test_units_that_clash(score, save, wide, expected, header):
+def test_a_grid_in_other_units(score, save, wide, expected, header):
     wide.columns = ["id", "time_days", "event", *map(header.format, [1, 2, 3, 5, 8])]
-    score.warns(save(wide), saying=["in days", "--grid"])
+    score.warns(save(wide), saying=["units"])
     assert score.estimate(save(wide), "--grid", "30,365.25,700,1200,2400") == expected
-
-
-def test_units_clash_between_files_too(score, save, wide, outcomes):
-    train = save(outcomes.rename(columns={"time": "months"}), "train.csv")
-    path = save(wide.rename(columns={"time": "days"}))
-    score.warns(path, "--train", train, saying=["train.csv", "in months", "in days"])
 
 
 @pytest.mark.parametrize(("prefix", "first"), [("", 0), ("X", 1), ("V", 1), ("surv_", 0)])
@@ -197,10 +191,12 @@ def test_a_third_value_is_reported(score, save, wide):
     assert "line 9, column 'event': '9' (1 of 40 rows)" in warning
 
 
-@pytest.mark.parametrize(("summary", "label"), [("sum", "all"), ("mean", "P0"), ("max", "Total")])
-def test_a_row_of_totals(score, save, wide, summary, label):
-    wide.loc[40] = [label, *wide.iloc[:, 1:].agg(summary)]
-    score.refuses(save(wide), "--event-value", 1, saying=["line 42", "totals"])
+@pytest.mark.parametrize("summary", ["sum", "mean"])
+def test_a_row_of_totals(score, save, outcomes, cohort, summary):
+    frame = outcomes.assign(risk=cohort.risk)
+    frame.loc[40] = ["all", *frame.iloc[:, 1:].agg(summary)]
+    score.refuses(save(frame), saying=["line 42", "totals"])
+    score.warns(save(frame), "--event-value", 1, saying=["line 42", "totals"])
 
 
 @pytest.mark.parametrize("date", ["2024-03-14", "14.03.2024", "3/14/24", "14MAR2024"])

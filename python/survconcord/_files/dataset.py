@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
@@ -10,17 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, SurvConcordWarning, warn
-from .formats import open_table
-from .grid_columns import merely_counts
+from .._errors import InputError
+from .columnar import ArrowTable, ReadStatTable
+from .delimited import TextTable
 from .joining import join, with_same_rows_left_out
 from .layout import Layout
-from .names import key, printable, quote, unit_of
+from .names import key, printable, quote
 from .read_options import DESIGN_ROLES, ReadOptions, flag
 from .records import Records, read_records
-from .source import STANDARD_INPUT
+from .source import STANDARD_INPUT, open_source
 from .subjects import one_per_subject
+from .table import Table
 from .transposed import with_subjects_in_rows
+from .workbook import SheetTable
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,7 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
 
     outcomes = None
     if options.outcomes is not None:
-        with open_table(options.outcomes, options, "outcomes_sheet") as table:
-            layout = Layout(table, options)
+        with _opened(options.outcomes, options, "outcomes_sheet") as layout:
             layout.find_outcomes(*DESIGN_ROLES)
             outcomes = _read_subjects(layout, joined)
             layout.warn_of_other_outcomes()
@@ -104,13 +106,9 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
     n_read = files[0].n_subjects
     files = join(files)
     training, n_dropped_training = _read_training(options)
-    outcomes = files[0 if options.outcomes is None else -1]
-    every = [*files, training] if training else files
-    _check_format_flags_apply(every, options)
-    for file in every:
-        _warn_of_time_scale(file, outcomes)
+    _check_format_flags_apply([*files, training] if training else files, options)
     return Dataset(
-        outcomes=outcomes,
+        outcomes=files[0 if options.outcomes is None else -1],
         models=_name_models(paths, files[: len(paths)]),
         censoring_curves=None if options.censoring_curves is None else files[len(paths)],
         training=training,
@@ -119,11 +117,28 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
     )
 
 
+@contextmanager
+def _opened(path: str, options: ReadOptions, sheet_option: str = "sheet") -> Iterator[Layout]:
+    """A table in the format that its first bytes show. ``sheet_option`` names its sheet."""
+    with open_source(path, options.max_size) as source:
+        name, stream, kind, _ = source
+        table: Table
+        if kind == "text":
+            table = TextTable(source, options)
+        elif kind == "zip":
+            table = SheetTable(name, stream, options, sheet_option)
+        elif kind in ("Parquet", "Feather"):
+            table = ArrowTable(name, stream, kind, options.max_size)
+        else:
+            table = ReadStatTable(name, stream, kind, options)
+        table.decimal = options.decimal
+        yield Layout(table, options)
+
+
 def _read_predictions(
     path: str, options: ReadOptions, outcomes: Records | None, joined: bool
 ) -> Records:
-    with open_table(path, options) as table:
-        layout = Layout(table, options)
+    with _opened(path, options) as layout:
         if outcomes is None:
             layout.find_outcomes(*DESIGN_ROLES)
         elif options.outcomes is None:
@@ -138,30 +153,6 @@ def _read_predictions(
         return records
 
 
-def _warn_of_time_scale(file: Records, outcomes: Records) -> None:
-    """Doubt names in different units, and headers that count where the times are no periods."""
-    layout, curves = file.layout, None if file.layout.options.grid else file.layout.curves
-    columns = [layout.roles[x] for x in ("time", "entry", "grid_time") if x in layout.roles]
-    names = layout.table.names(columns + (curves.columns if curves else []))
-    names += outcomes.layout.table.names([outcomes.layout.roles["time"]])
-    units = {unit: f"{quote(name)} is in {unit}" for name in names if (unit := unit_of(name))}
-    counted = curves and merely_counts(curves.times) and not unit_of(names[-2])
-    if len(units) > 1:
-        warn(
-            f"{file.name}: the times were used as they stand, but by their names "
-            f"{' and '.join(units.values())}. Convert them to one unit"
-            + (", or give the curves' times with --grid." if curves else "."),
-            SurvConcordWarning,
-        )
-    elif curves and counted and not np.isin(outcomes.values["time"], curves.times).all():
-        warn(
-            f"{file.name}: the curves are numbered {curves.times[0]:g} to {curves.times[-1]:g}, "
-            "and these numbers are taken for their times, though the observed times are not those "
-            "periods. If they only count, give the true times with --grid.",
-            SurvConcordWarning,
-        )
-
-
 def _read_subjects(layout: Layout, joined: bool) -> Records:
     layout.find_id(joined=joined)
     layout.find_folds()
@@ -172,8 +163,7 @@ def _read_subjects(layout: Layout, joined: bool) -> Records:
 def _read_training(options: ReadOptions) -> tuple[Records | None, int]:
     if options.train is None:
         return None, 0
-    with open_table(options.train, options) as table:
-        layout = Layout(table, options)
+    with _opened(options.train, options) as layout:
         layout.find_outcomes("strata")
         rows = read_records(layout, ids_matter=False)
         layout.warn_of_other_outcomes()

@@ -104,6 +104,7 @@ class EventColumn:
                 f"{self._first(label)} could be an event or a censoring. The column holds "
                 f"{self._shown}. Give each value that means an event (of any cause) with "
                 "--event-value, or each that means censored with --censored-value."
+                + self._on_totals(label)
             )
         competing = is_event and self._cause and label not in self._cause
         return "competing" if competing else "event" if is_event else "censored"
@@ -147,7 +148,7 @@ class EventColumn:
             return (
                 f"{self._first(stray)} is read as {'censored' if self._events else 'an event'}, as "
                 f"are all of {quote_all(rest)}. Settle it with --event-value or --censored-value; "
-                "if it means unknown, empty it and add --drop-missing."
+                "if it means unknown, empty it and add --drop-missing." + self._on_totals(stray)
             )
         if dropped := self.missing & self._living if read_as["censored"] else self.missing:
             return (
@@ -180,6 +181,10 @@ class EventColumn:
                     f"({flag}). Its values are {self._shown}."
                 )
         return found
+
+    def _on_totals(self, label: str) -> str:
+        is_lone_number = self._counts[label] == 1 and label[0].isdigit()
+        return " If this row holds totals or averages, delete it." if is_lone_number else ""
 
     def _first(self, label: str) -> str:
         row = int(np.argmax(self._rows == list(self._counts).index(label)))

@@ -1,6 +1,5 @@
 """The usual names of columns, and how names are compared and shown."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from itertools import product
@@ -29,22 +28,12 @@ def quote_all(texts: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quote, texts[:most])) + rest
 
 
-def unit_of(name: str) -> str | None:
-    """The unit of time that a name states, as in ``os_months`` or ``surv_5y``."""
-    match = _UNIT.search(name.casefold())
-    return match and {unit[0]: unit for unit in _UNITS.split()}[match[match.lastindex or 0][0]]
-
-
 def _spelled(*parts: str) -> frozenset[str]:
     """Every way to take one word from each part; ``_`` is no word."""
     return frozenset(key("".join(words)) for words in product(*map(str.split, parts)))
 
 
 _UNITS = "days weeks months years"
-_UNIT = re.compile(
-    r"(days|weeks|months|years|yrs)|(?<![a-z])(day|wks?|week|mos?|month|yr|year)(?![a-z])"
-    r"|(?:\d|(?:time|os|fs)[_. (]+)([dwmy])\W*$"
-)
 ENDPOINTS = "os pfs dfs rfs efs dss pfi dfi css mfs dmfs ttp"
 _ENDPOINTS = "os pfs dfs rfs efs dss pfi"
 

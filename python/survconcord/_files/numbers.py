@@ -21,6 +21,7 @@ from .names import quote
 from .table import Block, Table
 
 _DATE = re.compile(r"\d{1,4}([-/. ])(\d\d?|[A-Za-z]{3})\1\d{1,4}\b|\d\d?[A-Za-z]{3}\d{4}|\d+ days")
+ON_UNITS = "If this row holds units or descriptions, delete it."
 ON_DATES = (
     "The time must be a duration, as a plain number: subtract the start of follow-up from the "
     "date of the event or censoring, in the unit of the predictions."
@@ -101,7 +102,7 @@ def read_numbers(table: Table, block: Block, columns: Sequence[int]) -> NDArray[
     for cell, value in distinct.items():
         if value is None:
             is_first = block.lines[cells.index(cell).as_py() % len(block.lines)] == table.first_line
-            units = " If this row holds units or descriptions, delete it." if is_first else ""
+            units = f" {ON_UNITS}" if is_first and not re.search(r"\d", cell) else ""
             raise InputError(f"{place(cell)} is not a number.{units} {_advice(cell, mark)}")
     parsed[np.asarray(odd)] = np.array(list(distinct.values()))[np.asarray(coded.indices)]
     values[where] = np.fmin(values[where], parsed.reshape(len(where), -1))

@@ -110,9 +110,9 @@ def _is_rival(table: Table, column: int, chosen: int, role: str) -> bool:
     theirs, ours = (pd.Series(table.labels(i)) for i in (column, chosen))
     if role == "event":
         return not np.array_equal(theirs.factorize()[0], ours.factorize()[0])
-    theirs, ours = (x.map(rough_number).astype(float) for x in (theirs, ours))
+    a, b = (x.map(rough_number).astype(float) for x in (theirs, ours))
     with np.errstate(all="ignore"):  # a constant has no correlation
-        return bool(theirs.min() >= 0) and not theirs.corr(ours, min_periods=3) > 0.9999
+        return bool(a.min() >= 0) and not a.corr(b, min_periods=3) > 0.9999
 
 
 def warn_of_unused_entry(table: Table, unused: Sequence[int]) -> None:

@@ -1,31 +1,28 @@
 """Read the columns that a layout names, in one pass over the table."""
 
 import os
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import InputError, SurvConcordWarning, warn
+from .._errors import InputError
 from .events import EventColumn
 from .labels import read_labels
 from .layout import Layout
 from .names import quote, quote_all
-from .numbers import read_numbers, rough_number
+from .numbers import ON_UNITS, read_numbers
 from .read_options import NUMERIC_ROLES
 from .source import progress
 from .table import Table
 
 # What reading and scoring take for a row, beside its numbers: a low estimate.
 _BYTES_PER_ROW = 200
-_NINES = (99, 999, 9999, 99_999, 999_999)
-_SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum|mean|average|median", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,19 +90,13 @@ class Records:
         )
 
 
-class Columns(NamedTuple):
-    """The line of each row, a matrix of numbers, and the labels of each other column."""
-
-    lines: NDArray[np.int64]
-    matrix: NDArray[np.float64]
-    labels: list[NDArray[np.object_]]
-    n_left_out: int
-
-
 def read_columns(
     table: Table, numbers: Sequence[int], others: Sequence[int], where: Mapping[int, list[str]]
-) -> Columns:
-    """Read the rows that have, in each column of ``where``, one of its values."""
+) -> tuple[NDArray[np.int64], NDArray[np.float64], list[NDArray[np.object_]], int]:
+    """Lines, a matrix of the ``numbers``, the labels of the ``others``, and the rows left out.
+
+    A row is read if each column of ``where`` has one of the values that are listed for it.
+    """
     lines, labels, n_rows, n_read = [], [], 0, 0
     matrix = np.empty((0, len(numbers)))
     seen: dict[int, set[str]] = {column: set() for column in where}
@@ -146,7 +137,7 @@ def read_columns(
     if table.decimal == ",":
         table.details["decimal"] = ","
     columns = [np.concatenate(blocks) for blocks in zip(*labels, strict=True)]
-    return Columns(np.concatenate(lines), matrix[:n_rows], columns, n_read - n_rows)
+    return np.concatenate(lines), matrix[:n_rows], columns, n_read - n_rows
 
 
 def _check_memory(name: str, n_rows: float, n_numbers: int) -> None:
@@ -180,11 +171,6 @@ def read_records(layout: Layout, *, ids_matter: bool) -> Records:
     empty = {roles[r]: values[r] == "" for r in labelled if r != "id" or ids_matter}
     events = None
     if (event := roles.get("event")) is not None:
-        if (row := _summary_row(values)) is not None:
-            raise InputError(
-                f"{table.name}, {table.line(lines[row])} is a row of totals or averages, not a "
-                "subject. Delete it."
-            )
         events = EventColumn(
             values["event"], table, event, options, lambda row: table.place(lines[row], event)
         )
@@ -194,45 +180,20 @@ def read_records(layout: Layout, *, ids_matter: bool) -> Records:
     if incomplete.any() and not options.drop_missing:
         row, count = int(np.argmax(incomplete)), int(incomplete.sum())
         gap = min([*np.array(columns)[np.isnan(matrix[row])], *(i for i in empty if empty[i][row])])
-        censored = f"--censored-value {quote(values['event'][row] or 'blank')}" if events else ""
+        advice = ""
+        if gap == event:
+            value = quote(values["event"][row] or "blank")
+            advice = f" If it means censored, give --censored-value {value}."
+        elif lines[row] == table.first_line and np.isnan(matrix[row]).all():
+            advice = f" {ON_UNITS}"
         raise InputError(
             f"{table.place(lines[row], gap)}: the value is missing. {count:,} of {len(lines):,} "
             f"rows {'has' if count == 1 else 'have'} a missing value; --drop-missing drops such "
-            "rows." + (f" If it means censored, give {censored}." if gap == event else "")
+            f"rows.{advice}"
         )
 
     meanings: dict[str, list[str]] = {}
     if events is not None:
         values["event"], meanings = events.decode()
-    for j, column in enumerate(columns[: len(numeric) + len(layout.risks)]):
-        _warn_of_codes(table, column, matrix[:, j])
     predictions, grid = matrix[:, len(numeric) :], layout.curves.times if layout.curves else None
     return Records(layout, lines, values, predictions, incomplete, meanings, grid, n_left_out)
-
-
-def _warn_of_codes(table: Table, column: int, values: NDArray[np.float64]) -> None:
-    """A row of nines that lies far from every other value stands for a missing one."""
-    size = np.abs(values)
-    furthest = np.fmax.reduce(size)
-    if furthest in _NINES and furthest > 3 * np.max(size, where=size < furthest, initial=0) > 0:
-        warn(
-            f"{table.name}: the column {quote(table.columns[column])} holds "
-            f"{values[size == furthest][0]:g}, far from all its other values, and it was scored as "
-            "a number. If it is a code for a missing value, leave those cells empty.",
-            SurvConcordWarning,
-        )
-
-
-def _summary_row(values: dict[str, NDArray[Any]]) -> int | None:
-    """A row at either end that its id calls a total, or whose outcomes sum up the others'."""
-    time, event = values["time"], values["event"]
-    for row in sorted({0, *range(max(len(time) - 4, 0), len(time))}):
-        if event[row] and "id" in values and _SUMMARY.fullmatch(values["id"][row]):
-            return row
-        rest = slice(row) if row else slice(1, None)
-        if rough_number(event[row]) not in (None, 0, 1) and len(time[rest]) > 3:
-            total = np.nansum(time[rest])
-            sums_up = np.isclose(time[row], [total, total / len(time[rest])], rtol=1e-3).any()
-            if sums_up and event[row] not in event[rest]:
-                return row
-    return None

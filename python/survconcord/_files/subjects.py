@@ -41,13 +41,12 @@ def one_per_subject(records: Records) -> Records:
 def _on_stacking(records: Records, *keys: NDArray[Any]) -> str:
     """Advice, if a column of few values tells apart the rows that share their ``keys``."""
     layout, columns = records.layout, records.layout.unused[:60]
-    read = read_columns(layout.table, [], columns, layout.conditions) if columns else None
-    if read is None or len(read.lines) != len(records.lines):
-        return ""
+    lines, _, others, _ = read_columns(layout.table, [], columns or [0], layout.conditions)
     found = [
         layout.table.columns[column]
-        for column, labels in zip(columns, read.labels, strict=True)
-        if len(set(labels)) <= min(20, len(labels) / 4)
+        for column, labels in zip(columns, others, strict=False)
+        if len(lines) == len(records.lines)
+        and len(set(labels)) <= min(20, len(lines) / 4)
         and pd.MultiIndex.from_arrays([*keys, labels]).is_unique
     ]
     advice = f" The rows differ in {quote_all(found, 3)}: choose some with --where COLUMN=VALUE."

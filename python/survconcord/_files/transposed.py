@@ -10,7 +10,7 @@ import pyarrow as pa
 from .._errors import InputError
 from .grid_columns import look_like_curves, spread
 from .layout import Layout
-from .names import USUAL_NAMES, key, quote, unit_of
+from .names import USUAL_NAMES, key, quote
 from .numbers import rough_number
 from .records import Records, read_columns
 from .table import Block, Table
@@ -27,8 +27,7 @@ class _Turned(Table):
         self._lines, self._matrix, *_ = read_columns(table, [table.index, *subjects], [], {})
         for row in np.flatnonzero(~np.isfinite(self._matrix[:, 0]) | (self._matrix[:, 0] < 0))[:1]:
             raise InputError(f"{table.place(self._lines[row], table.index)}: this is no time.")
-        unit = unit_of(table.columns[table.index]) or ""
-        times = [f"{time!r} {unit}" for time in self._matrix[:, 0].tolist()]
+        times = map(repr, self._matrix[:, 0].tolist())
         super().__init__(table.name, [id_name, *times], {**table.details, "times_in": "rows"})
 
     def blocks(self, numbers: Sequence[int], others: Sequence[int]) -> Iterator[Block]:

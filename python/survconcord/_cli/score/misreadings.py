@@ -1,5 +1,6 @@
 """Signs, in the numbers, that a file means something other than what was read from it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -10,17 +11,57 @@ from numpy.typing import NDArray
 from ... import harrell
 from ..._errors import SurvConcordError, collect_warnings
 from ..._files.dataset import Dataset
+from ..._files.grid_columns import merely_counts
 from ..._files.names import quote
+from ..._files.read_options import NUMERIC_ROLES
+from ..._files.records import Records
 
 # Enough to show either sign, and few enough to cost nothing beside the scoring.
-_MOST_ROWS = 3000
+_MOST_ROWS = 2000
+_NINES = (99, 999, 9999, 99_999, 999_999)
 
 
 def signs_of_misreading(dataset: Dataset) -> Iterator[str]:
-    """A message for each sign. Rows with a late entry are not checked."""
-    outcomes, options = dataset.outcomes, dataset.outcomes.layout.options
-    if "entry" in outcomes.values:
+    """A message for each sign."""
+    for _, file in dataset.files():
+        yield from _codes_for_missing(file)
+        yield from _headers_that_count(file, dataset.outcomes.values["time"])
+    if "entry" not in dataset.outcomes.values:
+        yield from _signs_in_the_ranking(dataset)
+
+
+def _headers_that_count(file: Records, time: NDArray[Any]) -> Iterator[str]:
+    """Headers 0, 1, 2, ... are times only if they state a unit, or the times are those periods."""
+    layout, curves = file.layout, file.layout.curves
+    if curves is None or layout.options.grid or not merely_counts(curves.times):
         return
+    has_unit = re.search(r"day|week|month|year|yr|\d[dwmy]", layout.table.keys[curves.columns[0]])
+    if not (has_unit or np.isin(time, curves.times).all()):
+        yield (
+            f"{file.name}: the curves are numbered {curves.times[0]:g} to {curves.times[-1]:g}, "
+            "and these numbers are taken for their times, though the observed times are not those "
+            "periods. If they only count, give the true times with --grid."
+        )
+
+
+def _codes_for_missing(file: Records) -> Iterator[str]:
+    """A row of nines that lies far from every other value stands for a missing one."""
+    layout = file.layout
+    columns = {layout.roles[x]: file.values[x] for x in NUMERIC_ROLES if x in layout.roles}
+    for column, values in (
+        columns | dict(zip(layout.risks, file.predictions.T, strict=False))
+    ).items():
+        furthest = (size := np.abs(values)).max()
+        if furthest in _NINES and furthest > 3 * np.max(size, where=size < furthest, initial=0) > 0:
+            yield (
+                f"{file.name}: the column {quote(layout.table.columns[column])} holds "
+                f"{values[size.argmax()]:g}, far from all its other values, and it was scored as a "
+                "number. If it is a code for a missing value, leave those cells empty."
+            )
+
+
+def _signs_in_the_ranking(dataset: Dataset) -> Iterator[str]:
+    outcomes, options = dataset.outcomes, dataset.outcomes.layout.options
     rows = np.random.default_rng(0).permutation(len(outcomes.lines))[:_MOST_ROWS]
     time, event = outcomes.values["time"][rows], outcomes.values["event"][rows] > 0
     is_guess = not (options.event_value or options.censored_value or options.cause)
@@ -45,22 +86,23 @@ def signs_of_misreading(dataset: Dataset) -> Iterator[str]:
             )
 
 
-def _concordance(*data: NDArray[Any], strata: NDArray[Any] | None = None) -> tuple[float, float]:
+def _concordance(
+    time: NDArray[Any], event: NDArray[Any], risk: NDArray[Any], strata: NDArray[Any] | None = None
+) -> tuple[float, float]:
     """Harrell's C less a half, and its standard error; NaN if there are no pairs."""
     with suppress(SurvConcordError), collect_warnings():
-        result = harrell(data[0], data[1], data[2], strata=strata)
+        result = harrell(time, event, risk, strata=strata)
         return result.estimate - 0.5, result.standard_error or np.nan
     return np.nan, np.nan
 
 
 def _predicts_only_censoring(time: NDArray[Any], event: NDArray[Any], risk: NDArray[Any]) -> bool:
     """Censoring is usually unrelated to risk, so swapping the codes leaves a C near a half."""
-    if min(event.sum(), (~event).sum()) < 10:
-        return False
     as_read, error = _concordance(time, event, risk)
+    if min(event.sum(), (~event).sum()) < 10 or not abs(as_read) < 3 * error:
+        return False
     swapped, other_error = _concordance(time, ~event, risk)
-    is_clear = swapped - abs(as_read) > 2 * np.hypot(error, other_error)
-    return bool(is_clear and abs(as_read) < 3 * error and swapped > 4 * other_error)
+    return bool(swapped > max(4 * other_error, abs(as_read) + 2 * np.hypot(error, other_error)))
 
 
 def _gain_within_folds(
