@@ -71,6 +71,7 @@ def test_two_readings_are_pointed_out_and_flags_settle_them(score, table, harrel
             "DiseaseFree(Months) DiseaseFreeStatus ~OverallSurvival(Months)",
             "--event DiseaseFreeStatus",
         ),
+        ("os_months vital_status ~days_to_death", "--event vital_status"),
         ("survival_time death recurrence", ""),
         ("PFI.time PFI ~OS.time OS vital_status", "--time PFI.time"),
         ("pfs pfs_event ~os_time death", "--event pfs_event"),
@@ -97,6 +98,7 @@ def test_times_that_only_the_dead_have_are_no_follow_up(score, save, outcomes, c
     [
         ("time_to_relapse relapse ~time", "--event relapse"),
         ("pfs_months status metastasis", "--time pfs_months"),
+        ("OS.time dead outcome", "--time OS.time"),
     ],
 )
 def test_the_partner_of_a_flag_is_chosen_and_its_rival_told(score, table, harrell, names, flags):

@@ -235,7 +235,8 @@ def _choose(table: Table, numbered: Sequence[_Numbered], optional: bool) -> list
         return merged
     found = _curve_like(table, [family for family in stems.values() if len(family) > 1])
     if not optional:
-        found = found or timed or [f for f in named if len(f) > 3 or not f[0].is_weak]
+        plain = [family for family in named if len(family) > 3 or not family[0].is_weak]
+        found = found or [family for family in plain if family in timed] or plain or timed
     elif strong := [family for family in timed if not family[0].is_weak]:
         found = [family for family in found if family in timed] or strong
     if len(found) < 2:

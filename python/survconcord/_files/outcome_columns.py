@@ -62,9 +62,12 @@ def candidates(
     same = [i for i in kin if named[i] == wanted]
     if not said:
         return usual or same or kin
-    # days_to_death is empty for the living, and so is no time of follow-up.
-    whole = [i for i in same if all(table.labels(i))]
-    return whole or [i for i in usual if _agree(named[i], wanted)] or same or kin or usual
+    if wanted == "death" and (overall := [i for i in usual if named[i] == "os"]):
+        return overall
+    # days_to_death is empty or negative for the living, and so is no time of follow-up.
+    whole = [i for i in same if all(x and x[0] != "-" for x in table.labels(i))]
+    fitting = [i for i in usual if i in kin] or [i for i in usual if not named[i]]
+    return whole or (fitting if len(fitting) == 1 else same or kin or usual)
 
 
 def warn_of_rivals(
@@ -85,10 +88,11 @@ def warn_of_rivals(
         rivals = []
         for i in unused:
             name = table.keys[i]
-            if endpoint_of(name):
+            if (endpoint := endpoint_of(name)) and is_paired:
+                is_alike = name in usual and _agree(endpoint, endpoints[1])
+            elif endpoint:
                 # Beside a plain time and status, a column such as `relapse` is a covariate.
-                is_telling = role == "time" or any(endpoints) or name in usual or own in _VAGUE
-                is_alike = is_telling and not is_paired
+                is_alike = role == "time" or any(endpoints) or name in usual or own in _VAGUE
             else:
                 pattern = _TELLING[role] if own in _VAGUE else f"^{own}[12]$|{_LOOSE[role]}"
                 is_alike = (name in usual and len(name) > 1) or bool(re.search(pattern, name))
