@@ -10,7 +10,7 @@ import survconcord as sc
 from support.environment import ROOT
 
 PACKAGE = Path(sc.__file__).parent
-BASE = ["_version", "_stored", "_types", "_messages", "_errors", "_scalars"]
+BASE = ["_version", "_stored", "_types", "_messages", "_errors", "_scalars", "_saving"]
 LAYERS = [
     *(*BASE, "_conventions", "_waiting", "_adapters", "_counting", "_data", "_censoring"),
     *(

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from support.environment import require
-from survconcord._files.dataset import read_dataset
-from survconcord._files.read_options import ReadOptions
+from survconcord._cli.files.dataset import read_dataset
+from survconcord._cli.files.read_options import ReadOptions
 
 
 def as_csv(frame, **options):
@@ -61,6 +61,10 @@ SAVED_AS = {
     "R's row names": lambda frame: as_csv(frame, index=True, quoting=csv.QUOTE_NONNUMERIC),
     "R's write.table": lambda frame: as_csv(frame, index=True, index_label=False, sep=" "),
     "line break in a note": lambda frame: as_csv(frame.assign(note='a, "b"\nc')),
+    "Markdown fence": lambda frame: f"```csv\n{as_csv(frame)}```\n",
+    "Markdown table": lambda f: as_csv(f, sep="|").replace(
+        "\n", "\n" + "|".join([":---"] * 8) + "\n", 1
+    ),
     "UTF-8 with a mark": lambda frame: as_csv(frame).encode("utf-8-sig"),
     "UTF-16": lambda frame: as_csv(frame, sep="\t", lineterminator="\r\n").encode("utf-16"),
     "UTF-16 with no mark": lambda frame: as_csv(frame).encode("utf-16-be"),
@@ -121,14 +125,14 @@ def test_numbers_are_rounded_correctly(tmp_path, monkeypatch, decimal):
     # Seventeen digits and more, where pandas' default parser is often one unit out.
     digits = np.random.default_rng(0).integers(10**17, 10**18, 500)
     path = tmp_path / "risks.csv"
-    monkeypatch.setattr("survconcord._files.delimited.CHUNK_BYTES", 2000)
+    monkeypatch.setattr("survconcord._cli.files.delimited.CHUNK_BYTES", 2000)
     path.write_text("time;event;risk\n" + "".join(f"1;1;0{decimal}{d}\n" for d in digits))
     (model,) = read_dataset([str(path)], ReadOptions(max_size=10**6)).models.values()
     assert model.prediction.tolist() == [float(Fraction(int(d), 10**18)) for d in digits]
 
 
 def test_rows_keep_their_order_and_lines_across_blocks(score, save, wide, expected, monkeypatch):
-    monkeypatch.setattr("survconcord._files.delimited.CHUNK_BYTES", 100)
+    monkeypatch.setattr("survconcord._cli.files.delimited.CHUNK_BYTES", 100)
     assert score.estimate(save(wide)) == expected
     wide.loc[33, "700"] = 1.5
     score.refuses(save(wide), saying=["line 35, column '700'"])
@@ -144,7 +148,7 @@ def test_a_mark_that_could_group_thousands_is_asked_about(score, save, mark, ind
 @pytest.mark.parametrize("seed", range(10))
 def test_any_block_size_gives_the_rows_that_were_written(tmp_path, monkeypatch, seed):
     rng = np.random.default_rng(seed)
-    monkeypatch.setattr("survconcord._files.delimited.CHUNK_BYTES", int(rng.integers(1, 400)))
+    monkeypatch.setattr("survconcord._cli.files.delimited.CHUNK_BYTES", int(rng.integers(1, 400)))
     notes = ["a", "", '"b,c"', '"d\n\ne"', ' "f,g"', '5" nail', '"h ""i"""', "x,"]
     text, lines, risks = "time,event,risk,note\n", [], rng.normal(size=300).tolist()
     for risk in risks:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from .._results.estimate import Estimate
 from .._results.intervals import would_widen
 from .._results.plots import forest_plot, plot_over_time
 from .._results.wording import Quantity, listed, of_indices, too_narrow
+from .._saving import save_files
 from .._scalars import as_choice
 from .._stored import public
 from . import report
@@ -97,7 +97,7 @@ class Evaluation:
         """Write the report: one web page of tables, plots and methods. It needs matplotlib."""
         if not isinstance(path, str | PathLike):
             raise InputError(f"`path` must name a file; got a {type(path).__name__}.", "path")
-        Path(path).write_bytes(self._page(self._warnings).encode(errors="backslashreplace"))
+        save_files({path: self._page(self._warnings).encode(errors="backslashreplace")})
 
     def methods(self) -> str:
         """Say what was computed, for the methods section of a paper."""

@@ -21,8 +21,8 @@ from ..._errors import (
     collect_warnings,
     warn,
 )
-from ..._files.dataset import Dataset
-from ..._files.events import cause_code
+from ..files.dataset import Dataset
+from ..files.events import cause_code
 from .messages import explain
 
 _OPTIONS = ("convention", "tmin", "tmax", "eps", "interpolation", "rank_by", "cause")

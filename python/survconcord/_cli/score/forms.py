@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from ... import diagnostics
-from ..._files.names import printable
 from ..._results.calibration import DISTANCES
 from ..._results.page import labelled_lines, tag
 from ..._results.tables import records
 from ..._version import __version__
+from ..files.names import printable
 from .findings import Scorecard
 from .provenance import describe_files, notes, summarize_file
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from ..._errors import InputError, SurvConcordError
-from ..._files.dataset import Dataset
-from ..._files.read_options import flag
-from ..._files.records import Records
 from ..._messages import Language
+from ..files.dataset import Dataset
+from ..files.read_options import flag
+from ..files.records import Records
 
 _FLAGS = [
     "tmin",

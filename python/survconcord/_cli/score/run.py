@@ -6,10 +6,11 @@ from argparse import Namespace
 from dataclasses import fields, replace
 
 from ..._errors import InputError, SurvConcordWarning, collect_warnings, require, warn
-from ..._files.read_options import ReadOptions, flag
 from ..._messages import speaking
+from ..._saving import save_files
 from ..._waiting import waiting
-from .saving import check_destinations, save_all
+from ..files.read_options import ReadOptions, flag
+from .destinations import check_destinations
 
 
 def run(options: Namespace) -> None:
@@ -27,7 +28,7 @@ def run(options: Namespace) -> None:
 
 
 def _score_files(options: Namespace) -> None:
-    from ..._files.dataset import read_dataset
+    from ..files.dataset import read_dataset
 
     reading = ReadOptions(**{one.name: getattr(options, one.name) for one in fields(ReadOptions)})
     with collect_warnings() as doubts:
@@ -37,11 +38,18 @@ def _score_files(options: Namespace) -> None:
     from ..._counting.threads import set_num_threads
     from . import forms
     from .findings import score
+    from .misreadings import signs_of_misreading
 
     set_num_threads(options.threads)
     with waiting("Scoring the models"):
         card = score(dataset, options)
-    card = replace(card, warnings=[*dict.fromkeys(map(str, doubts)), *card.warnings])
+        signs = list(signs_of_misreading(dataset))
+    repeats = [
+        f"{name} was given more than once; only the last counts." for name in options.repeated
+    ]
+    card = replace(
+        card, warnings=[*dict.fromkeys([*repeats, *map(str, doubts), *signs]), *card.warnings]
+    )
     for message in card.warnings:
         warn(message, SurvConcordWarning, "from-command")
     outputs = {}
@@ -51,7 +59,7 @@ def _score_files(options: Namespace) -> None:
         with waiting("Drawing the report"):
             outputs[options.report] = forms.as_html(card)
     text = forms.as_json(card) if options.json else forms.as_text(card)
-    save_all(outputs)
+    save_files({path: page.encode(errors="backslashreplace") for path, page in outputs.items()})
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, errors="backslashreplace").decode(encoding))
 

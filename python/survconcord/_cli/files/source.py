@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, NamedTuple
 
-from .._errors import InputError
+from ..._errors import InputError
 from .names import quote_all
 
 STANDARD_INPUT = "-"

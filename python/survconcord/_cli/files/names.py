@@ -1,6 +1,5 @@
 """The usual names of columns, and how names are compared and shown."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from itertools import product
@@ -29,32 +28,15 @@ def quote_all(texts: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(quote, texts[:most])) + rest
 
 
-def unit_of(name: str) -> str | None:
-    """The unit of time that a name states, as in ``os_months`` or ``surv_5y``."""
-    match = _UNIT.search(name.casefold())
-    return match and next(
-        unit for unit in _UNITS.split() if unit[0] == match[match.lastindex or 0][0]
-    )
-
-
 def _spelled(*parts: str) -> frozenset[str]:
     """Every way to take one word from each part; ``_`` is no word."""
     return frozenset(key("".join(words)) for words in product(*map(str.split, parts)))
 
 
 _UNITS = "days weeks months years"
-_UNIT = re.compile(
-    r"(days|weeks|months|years|yrs)|(?<![a-z])(day|wks?|week|mos?|month|yr|year)(?![a-z])"
-    r"|(?:\d|(?:time|os|fs)[_. (]+)([dwmy])\W*$"
-)
 ENDPOINTS = "os pfs dfs rfs efs dss pfi dfi css mfs dmfs ttp"
 _ENDPOINTS = "os pfs dfs rfs efs dss pfi"
 
-# Names under which 1 is as likely to mean censored (CDISC's CNSR) as an event (GBSG2's cens).
-UNCLEAR_EVENT = re.compile(
-    r"(?<!li)(?<!un)cens(?!us)|cnsr|alive|living|surviv(e|or|ing)|free$|remission|ongoing"
-    r"|zensi|^c$|^(is|no[nt]?)?(surv|survival|lost|ltfu)$|^no[nt]?(event|death|dead)"
-)
 _UNCLEAR = _spelled("_ is", "cens censor censored censoring censorship cnsr alive survived")
 
 # For each role, tiers of names. A later tier is weaker evidence than an earlier one.
@@ -69,8 +51,9 @@ USUAL_NAMES: dict[str, tuple[frozenset[str], ...]] = {
             "time duration durations",
             f"_ {_UNITS}",
         )
-        | _spelled("timetoevent tte aval stime lenfol")
+        | _spelled("timetoevent tte aval stime")
         | _spelled(f"survival followup fu {_ENDPOINTS}", _UNITS),
+        _spelled("lenfol"),
         _spelled(f"t times followup {_UNITS}"),
     ),
     "event": (
@@ -105,6 +88,9 @@ ENTRY_NAMES = (
     | _spelled("t0 time0 delayedentry agein timein")
 )
 EXIT_NAMES = _spelled(_SCALES, "_ at of", "exit stop end", f"_ time age {_UNITS}")
+FOLD_NAMES = _spelled("_ cv k test outer", "fold folds split resample", "_ id no number index") | {
+    "cv"
+}
 
 # Less the names that are also values of an event column, which would make data look like a header.
 HEADER_WORDS = frozenset().union(*(tier for tiers in USUAL_NAMES.values() for tier in tiers)) - (

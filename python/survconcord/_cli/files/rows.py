@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import InputError
+from ..._errors import InputError
 from .names import HEADER_WORDS, USUAL_NAMES, key, quote
 from .numbers import rough_number
 from .read_options import ReadOptions
@@ -91,12 +91,12 @@ class RowTable(Table):
         elif _has_row_names(names, self.head, details):
             names = ["", *names]
         super().__init__(name, names, {**details, "header_line": line})
-        self._drop_missing = options.drop_missing
+        self.first_line, self._drop_missing = self.head[0][0], options.drop_missing
         self._needed = next((i + 1 for i in range(len(names))[::-1] if str(names[i]).strip()), 0)
         self.padding = {i for i in self.unnamed if is_blank(self.sample([i])[0])}
 
     def sample(self, columns: Sequence[int]) -> list[list[Any]]:
-        return [[cells[i] for _, cells in self.head if i < len(cells)] for i in columns]
+        return [[cells[i] if i < len(cells) else "" for _, cells in self.head] for i in columns]
 
     def block(self, rows: Sequence[Row], columns: Iterable[int], done: float) -> Block:
         fitted = [c if len(c) == len(self.columns) else self._fit(line, c) for line, c in rows]

@@ -8,7 +8,7 @@ import codecs
 import re
 from typing import IO
 
-from .._errors import InputError
+from ..._errors import InputError
 from .source import CHUNK_BYTES, head
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.

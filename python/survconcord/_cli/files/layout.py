@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._errors import InputError, SurvConcordWarning, warn
-from .endpoints import check_rivals, endpoint_of, of_endpoint
-from .grid_columns import GridColumns, find_grid_columns, holds_probabilities
+from ..._errors import InputError, SurvConcordWarning, warn
+from .grid_columns import GridColumns, find_grid_columns
 from .labels import as_label
-from .names import ENTRY_NAMES, EXIT_NAMES, USUAL_NAMES, key, quote, quote_all
+from .names import EXIT_NAMES, FOLD_NAMES, USUAL_NAMES, key, quote, quote_all
 from .numbers import ON_DATES, rough_number
+from .outcome_columns import candidates, warn_of_rivals, warn_of_unused_entry
 from .read_options import ReadOptions, flag
 from .table import Table
 
@@ -19,7 +19,7 @@ class Layout:
 
     ``roles`` is keyed by the fields of ``ReadOptions`` that name one column. A long file has the
     roles ``grid_time`` and ``survival``, a wide one has ``curves``, and any other has ``risks``.
-    ``row_names`` is an unnamed index that stands beside the ids, and may be a rival to them.
+    The ``watched`` columns play no part, and are read only to be checked.
     """
 
     table: Table
@@ -28,7 +28,7 @@ class Layout:
     curves: GridColumns | None = None
     risks: list[int] = field(default_factory=list)
     may_have_ids: bool = False
-    row_names: list[int] = field(default_factory=list)
+    watched: dict[str, int] = field(default_factory=dict)
 
     @property
     def is_long(self) -> bool:
@@ -45,6 +45,15 @@ class Layout:
         used = {*self.roles.values(), *self.prediction_columns}
         return [i for i in range(len(self.table.columns)) if i not in used]
 
+    @property
+    def conditions(self) -> dict[int, list[str]]:
+        """The values that --where allows, for each of its columns that this table has."""
+        allowed: dict[int, list[str]] = {}
+        for name, value in self.options.where:
+            if (column := self._only(self._named(name), "where")) is not None:
+                allowed.setdefault(column, []).append(value)
+        return allowed
+
     def uses(self, name: str) -> bool:
         return not set(self._named(name)) <= set(self.unused)
 
@@ -54,17 +63,13 @@ class Layout:
         for role in (*extras, "time", "event"):
             if getattr(self.options, role) is not None:
                 self._assign(role)
-        guessed = [role for role in ("time", "event") if role not in self.roles]
-        for role in guessed:
-            free, partner = self._free(), self.roles.get("event" if role == "time" else "time")
-            paired = partner is not None and endpoint_of(table.keys[partner]) is not None
-            by_endpoint, usual = of_endpoint(table, free, role, partner), self._usual(role)
+        for role in self._guessed():
+            other = "event" if role == "time" else "time"
+            free, usual, said = self._free(), self._usual(role), other not in self._guessed()
             exits = [i for i in free if table.keys[i] in EXIT_NAMES and "entry" in self.roles]
             if role == "time" and exits:  # `futime` is a rival to `tstop`, but a bare `t` is not
                 usual = [i for i in usual if table.keys[i] in USUAL_NAMES[role][0]] + exits
-            # A flag for one of the two chooses the endpoint. Xena's OS is known by its OS.time.
-            columns = by_endpoint if paired and len(guessed) == 1 else []
-            columns = columns or usual or [i for i in by_endpoint if paired or role == "time"]
+            columns = candidates(table, free, usual, role, self.roles.get(other), said)
             if (column := self._only(columns, role)) is None:
                 elsewhere = "" if self.options.outcomes else ", or its file with --outcomes"
                 dated = role == "time" and any("date" in name for name in table.keys)
@@ -76,8 +81,12 @@ class Layout:
             self.roles[role] = column
         if self.roles["time"] == self.roles["event"]:
             raise InputError("--time and --event name the same column.")
-        if guessed:
-            check_rivals(table, self._free(), self.roles, set(guessed))
+
+    def warn_of_other_outcomes(self) -> None:
+        """Call this last, so that columns of predictions are not mistaken for outcomes."""
+        warn_of_rivals(self.table, self._free(), self.roles, self._guessed())
+        if "entry" not in self.roles:
+            warn_of_unused_entry(self.table, self.unused)
 
     def find_same_outcomes(self, other: "Layout") -> None:
         """Take the time and the event if this table has both, under the names in ``other``."""
@@ -91,19 +100,6 @@ class Layout:
         """Take the column that --entry names if this table has it, to match the rows by."""
         if self.options.entry is not None and self._named(self.options.entry):
             self._assign("entry")
-
-    def warn_of_unused_entry(self) -> None:
-        """Scoring late entrants as if from time 0 gives a wrong number that looks right."""
-        named = [i for i in self.unused if self.table.keys[i] in ENTRY_NAMES]
-        for column, cells in zip(named, self.table.sample(named), strict=True):
-            if "entry" not in self.roles and any(rough_number(x) is not None for x in cells):
-                warn(
-                    f"{self.table.name}: the column {quote(self.table.columns[column])} is named "
-                    "like an entry time, but every row is scored as if observed from time 0. If "
-                    "rows enter late on the scale of the observed times, give it to --entry.",
-                    SurvConcordWarning,
-                    "doubtful-file",
-                )
 
     def find_predictions(self) -> None:
         """Take the columns that --risk names; else curves, wide or long; else a usual risk."""
@@ -123,14 +119,6 @@ class Layout:
         if not said_long:
             optional = could_be_long or bool(usual)
             self.curves = find_grid_columns(self.table, self._free(), options, optional=optional)
-        if usual and self.curves and len(self.curves.columns) == 1 and not options.curve_columns:
-            if holds_probabilities(self.table, self.curves.columns[0]):
-                raise InputError(
-                    f"{self.table.name}: the predictions could be "
-                    f"{quote_all(self.table.names(usual + self.curves.columns))}. Choose with "
-                    "--risk or --curve-columns."
-                )
-            self.curves = None
         if self.curves is None and (said_long or could_be_long):
             for role in ("grid_time", "survival"):
                 if not self._assign(role):
@@ -148,7 +136,7 @@ class Layout:
         if self.options.id:
             columns = next(filter(None, map(self._named, self.options.id)), [])
             if not columns:
-                raise self._no_such_column(self.options.id[0], "id")
+                raise self.no_such_column(self.options.id[0], "id")
         else:
             columns = self._usual("id")
             if not columns and self.is_long and "cluster" in self.roles:
@@ -157,9 +145,11 @@ class Layout:
                 columns = [cluster] if is_id else []
             elif joined and not self.is_long:
                 names = self._row_names()
-                columns, self.row_names = (columns, names) if columns else (names, [])
+                if columns and names:
+                    self.watched["row_names"] = names[0]
+                columns = columns or names
             elif len(columns) > 1 and not (joined or self.is_long or "entry" in self.roles):
-                columns = []
+                self.watched["likely_id"], columns = columns[0], []
         if (column := self._only(columns, "id")) is not None:
             self.roles["id"] = column
         elif self.is_long:
@@ -168,11 +158,20 @@ class Layout:
             others = [i for i in self.unused[:50] if i not in self.table.unnamed]
             self.may_have_ids = any(map(_like_ids, self.table.sample(others)))
 
+    def find_folds(self) -> None:
+        """Watch the folds of a cross-validation, whose risk scores may not be comparable."""
+        folds = [i for i in self.unused if self.table.keys[i] in FOLD_NAMES]
+        if folds and not self.is_long:
+            self.watched["fold"] = folds[0]
+
     def no_id(self, reason: str, otherwise: str = "") -> InputError:
         return InputError(
             f"{self.table.name} needs a column of ids, because {reason}. Its columns are "
             f"{quote_all(self.table.columns)}. Name one with --id.{otherwise}"
         )
+
+    def _guessed(self) -> list[str]:
+        return [role for role in ("time", "event") if getattr(self.options, role) is None]
 
     def _row_names(self) -> list[int]:
         """An unnamed index, unless it only numbers the rows, which proves no match."""
@@ -189,12 +188,8 @@ class Layout:
         free = [i for i in self._free() if i not in ids and i not in table.padding]
         if len(free) > 1 and table.index in table.unnamed:
             free = [i for i in free if i != table.index]
-        if (
-            len(free) != 1
-            or "time" in self.roles
-            or self.options.curve_columns
-            or self.options.grid
-        ):
+        said_wide = self.options.curve_columns or self.options.grid
+        if len(free) != 1 or "time" in self.roles or said_wide:
             return False
         if free[0] in table.unnamed or table.keys[free[0]] in ("0", "x", "v1"):
             self.risks = free
@@ -212,7 +207,7 @@ class Layout:
         if column is not None:
             self.roles[role] = column
         elif name is not None:
-            raise self._no_such_column(name, role)
+            raise self.no_such_column(name, role)
         return column is not None
 
     def _named(self, name: str) -> list[int]:
@@ -242,7 +237,7 @@ class Layout:
             )
         return columns[0] if columns else None
 
-    def _no_such_column(self, name: str, role: str) -> InputError:
+    def no_such_column(self, name: str, role: str) -> InputError:
         return InputError(
             f"{self.table.name} has no column {quote(name)} ({flag(role)}). "
             f"Its columns are {quote_all(self.table.columns)}."
@@ -250,7 +245,7 @@ class Layout:
 
     def _no_predictions(self) -> InputError:
         if self.options.risk:
-            return self._no_such_column(self.options.risk[0], "risk")
+            return self.no_such_column(self.options.risk[0], "risk")
         return InputError(
             f"Found no predictions in {self.table.name}, whose columns are "
             f"{quote_all(self.table.columns)}. Name a column of risk scores with --risk, the "

@@ -15,12 +15,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from ..._errors import InputError
 from .labels import UNKNOWN, is_missing, python_cells
 from .names import quote
 from .table import Block, Table
 
 _DATE = re.compile(r"\d{1,4}([-/. ])(\d\d?|[A-Za-z]{3})\1\d{1,4}\b|\d\d?[A-Za-z]{3}\d{4}|\d+ days")
+ON_UNITS = "If this row holds units or descriptions, delete it."
 ON_DATES = (
     "The time must be a duration, as a plain number: subtract the start of follow-up from the "
     "date of the event or censoring, in the unit of the predictions."
@@ -100,7 +101,9 @@ def read_numbers(table: Table, block: Block, columns: Sequence[int]) -> NDArray[
     distinct = {cell: parse_number(cell, mark) for cell in coded.dictionary.to_pylist()}
     for cell, value in distinct.items():
         if value is None:
-            raise InputError(f"{place(cell)} is not a number. {_advice(cell, mark)}")
+            is_first = block.lines[cells.index(cell).as_py() % len(block.lines)] == table.first_line
+            units = f" {ON_UNITS}" if is_first and not re.search(r"\d", cell) else ""
+            raise InputError(f"{place(cell)} is not a number.{units} {_advice(cell, mark)}")
     parsed[np.asarray(odd)] = np.array(list(distinct.values()))[np.asarray(coded.indices)]
     values[where] = np.fmin(values[where], parsed.reshape(len(where), -1))
     return values.T

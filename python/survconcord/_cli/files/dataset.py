@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
@@ -10,17 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, SurvConcordWarning, warn
-from .formats import open_table
-from .grid_columns import merely_counts
-from .joining import join
+from ..._errors import InputError
+from .columnar import ArrowTable, ReadStatTable
+from .delimited import TextTable
+from .joining import join, with_same_rows_left_out
 from .layout import Layout
-from .names import printable, quote, unit_of
+from .names import key, printable, quote
 from .read_options import DESIGN_ROLES, ReadOptions, flag
 from .records import Records, read_records
-from .source import STANDARD_INPUT
+from .source import STANDARD_INPUT, open_source
 from .subjects import one_per_subject
+from .table import Table
 from .transposed import with_subjects_in_rows
+from .workbook import SheetTable
 
 
 @dataclass(frozen=True)
@@ -80,11 +83,10 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
 
     outcomes = None
     if options.outcomes is not None:
-        with open_table(options.outcomes, options, "outcomes_sheet") as table:
-            layout = Layout(table, options)
+        with _opened(options.outcomes, options, "outcomes_sheet") as layout:
             layout.find_outcomes(*DESIGN_ROLES)
             outcomes = _read_subjects(layout, joined)
-            layout.warn_of_unused_entry()
+            layout.warn_of_other_outcomes()
     files: list[Records] = []
     for path in paths:
         files.append(_read_predictions(path, options, outcomes or next(iter(files), None), joined))
@@ -96,17 +98,17 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
         if files[-1].layout.risks:
             raise InputError(f"{files[-1].name} (--censoring-curves) holds no curves.")
     files += [outcomes] if outcomes else []
+    for name, _ in options.where:
+        if not any(key(name) in file.layout.table.keys for file in files):
+            raise (outcomes or files[0]).layout.no_such_column(name, "where")
 
+    files = with_same_rows_left_out(files)
     n_read = files[0].n_subjects
     files = join(files)
     training, n_dropped_training = _read_training(options)
-    outcomes = files[0 if options.outcomes is None else -1]
-    every = [*files, training] if training else files
-    _check_format_flags_apply(every, options)
-    for file in every:
-        _check_time_scale(file, outcomes)
+    _check_format_flags_apply([*files, training] if training else files, options)
     return Dataset(
-        outcomes=outcomes,
+        outcomes=files[0 if options.outcomes is None else -1],
         models=_name_models(paths, files[: len(paths)]),
         censoring_curves=None if options.censoring_curves is None else files[len(paths)],
         training=training,
@@ -115,11 +117,28 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
     )
 
 
+@contextmanager
+def _opened(path: str, options: ReadOptions, sheet_option: str = "sheet") -> Iterator[Layout]:
+    """A table in the format that its first bytes show. ``sheet_option`` names its sheet."""
+    with open_source(path, options.max_size) as source:
+        name, stream, kind, _ = source
+        table: Table
+        if kind == "text":
+            table = TextTable(source, options)
+        elif kind == "zip":
+            table = SheetTable(name, stream, options, sheet_option)
+        elif kind in ("Parquet", "Feather"):
+            table = ArrowTable(name, stream, kind, options.max_size)
+        else:
+            table = ReadStatTable(name, stream, kind, options)
+        table.decimal = options.decimal
+        yield Layout(table, options)
+
+
 def _read_predictions(
     path: str, options: ReadOptions, outcomes: Records | None, joined: bool
 ) -> Records:
-    with open_table(path, options) as table:
-        layout = Layout(table, options)
+    with _opened(path, options) as layout:
         if outcomes is None:
             layout.find_outcomes(*DESIGN_ROLES)
         elif options.outcomes is None:
@@ -130,46 +149,13 @@ def _read_predictions(
         layout.find_predictions()
         records = _read_subjects(layout, joined)
         if outcomes is None:
-            layout.warn_of_unused_entry()
+            layout.warn_of_other_outcomes()
         return records
-
-
-def _check_time_scale(file: Records, outcomes: Records) -> None:
-    """Refuse units that clash, and doubt headers that count where the times are no periods."""
-    layout, curves = file.layout, file.layout.curves
-    time = outcomes.layout.table.columns[outcomes.layout.roles["time"]]
-    entry = layout.table.columns[layout.roles["entry"]] if "entry" in layout.roles else ""
-    if len({unit_of(entry), unit_of(time)} - {None}) > 1:
-        raise InputError(
-            f"{file.name}: {quote(entry)} (--entry) is in {unit_of(entry)}, but the observed times "
-            f"({quote(time)}) are in {unit_of(time)}. Convert one of them."
-        )
-    column = (
-        curves.columns[0] if curves else layout.roles.get("grid_time", layout.roles.get("time"))
-    )
-    if column is None:
-        return
-    name = layout.table.columns[column]
-    ours, theirs = curves.unit if curves else unit_of(name), unit_of(time)
-    if ours and theirs and ours != theirs:
-        advice = f"Give the grid in {theirs} with --grid" if curves else "Convert one of them"
-        raise InputError(
-            f"{file.name}: {quote(name)} is in {ours}, but the observed times ({quote(time)}) are "
-            f"in {theirs}. {advice}, or name other times with --time."
-        )
-    counted = curves and not (ours or layout.options.grid) and merely_counts(curves.times)
-    if curves and counted and not np.isin(outcomes.values["time"], curves.times).all():
-        warn(
-            f"{file.name}: the curves are numbered {curves.times[0]:g} to {curves.times[-1]:g}, "
-            "and these numbers are taken for their times, though the observed times are not those "
-            "periods. If they only count, give the true times with --grid.",
-            SurvConcordWarning,
-            "doubtful-file",
-        )
 
 
 def _read_subjects(layout: Layout, joined: bool) -> Records:
     layout.find_id(joined=joined)
+    layout.find_folds()
     ids_matter = joined or layout.is_long or "entry" in layout.roles
     return one_per_subject(read_records(layout, ids_matter=ids_matter))
 
@@ -177,10 +163,10 @@ def _read_subjects(layout: Layout, joined: bool) -> Records:
 def _read_training(options: ReadOptions) -> tuple[Records | None, int]:
     if options.train is None:
         return None, 0
-    with open_table(options.train, options) as table:
-        layout = Layout(table, options)
+    with _opened(options.train, options) as layout:
         layout.find_outcomes("strata")
         rows = read_records(layout, ids_matter=False)
+        layout.warn_of_other_outcomes()
     return join([rows])[0], int(rows.incomplete.sum())
 
 
@@ -216,5 +202,5 @@ def _name_models(paths: Sequence[str], files: Sequence[Records]) -> dict[str, Mo
     uses = Counter(short for short, _, _ in named)
     models = {printable(short if uses[short] == 1 else full): model for short, full, model in named}
     if len(models) < len(named):
-        raise InputError("A file, or a column of risk scores, is given twice.")
+        raise InputError(f"The file or column {quote(uses.most_common(1)[0][0])} is given twice.")
     return models

@@ -1,14 +1,29 @@
 """Bring several files into the same order of subjects, and drop those with missing values."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._errors import InputError, SurvConcordWarning, warn
-from .names import quote
+from ..._errors import InputError, SurvConcordWarning, warn
+from .names import key, quote
 from .records import Records
+
+
+def with_same_rows_left_out(files: Sequence[Records]) -> list[Records]:
+    """A file that lacks a column of --where loses the subjects that the others lost by it."""
+    kept = [file.values["id"] for file in files if file.n_left_out and "id" in file.values]
+    n_columns = len({key(name) for name, _ in files[0].layout.options.where})
+    narrowed = []
+    for file in files:
+        if kept and "id" in file.values and len(file.layout.conditions) < n_columns:
+            keep = np.all([pd.Series(file.values["id"]).isin(ids) for ids in kept], axis=0)
+            n_rows = int(np.sum(~keep)) * (len(file.grid or ()) if file.layout.is_long else 1)
+            file = replace(file.take(np.flatnonzero(keep)), n_left_out=file.n_left_out + n_rows)
+        narrowed.append(file)
+    return narrowed
 
 
 def join(files: Sequence[Records]) -> list[Records]:
@@ -40,8 +55,8 @@ def _identified(file: Records) -> Records:
 def _match(first: Records, other: Records) -> NDArray[np.intp]:
     """The row of ``other`` for each row of ``first``."""
     if "id" in first.values and "id" in other.values:
-        _check_row_names(first, other)
-        _check_row_names(other, first)
+        _warn_of_row_names(first, other)
+        _warn_of_row_names(other, first)
         rows = _find_ids(first, other)
         if len(other.lines) > len(rows):
             _find_ids(other, first)
@@ -79,23 +94,18 @@ def _match(first: Records, other: Records) -> NDArray[np.intp]:
     return np.arange(n_rows)
 
 
-def _check_row_names(bare: Records, both: Records) -> None:
+def _warn_of_row_names(bare: Records, both: Records) -> None:
     """Labels without a name may be the other file's ids, or the row names that it also has."""
     table, names = bare.layout.table, both.values.get("row_names")
     unnamed = bare.layout.roles["id"] in table.unnamed or "times_in" in table.details
     if not unnamed or names is None or np.array_equal(names, both.values["id"]):
         return
     if set(names) == set(bare.values["id"]):
-        ids, index = both.layout.table.names([both.layout.roles["id"], *both.layout.row_names])
-        own = index if "times_in" in table.details else table.columns[bare.layout.roles["id"]]
-        by_names, by_ids = (
-            " ".join(f"--id {quote(name)}" for name in dict.fromkeys([theirs, own]))
-            for theirs in (index, ids)
-        )
-        raise InputError(
-            f"The labels in {bare.name} fit the row names of {both.name}, which also has the ids "
-            f"{quote(ids)}. Match them with the row names by {by_names}, or with the ids by "
-            f"{by_ids}."
+        warn(
+            f"The labels in {bare.name} were matched with the ids of {both.name}, but fit its row "
+            "names too. If they are row names, give --id 'column 1'.",
+            SurvConcordWarning,
+            "doubtful-file",
         )
 
 
