@@ -28,6 +28,7 @@ nav:
   - Explanation:
       - docs/choosing.md
       - docs/conventions.md
+      - docs/checks.md
       - vignettes/paper.md
       - Agreement with other packages: docs/validation.md
       - docs/performance.md

@@ -21,7 +21,6 @@ LAYERS = [
         "simulate",
         "models",
         "_paper",
-        "_files",
     ),
     *("_cli", "__main__"),
 ]

@@ -182,14 +182,34 @@ def warn(message: str, category: type[SurvConcordWarning], code: str) -> None:
     issue(warning)
 
 
+class Note(SurvConcordWarning):
+    """A finding that changes nothing that a user would report. It goes into the result."""
+
+
+def note(message: str) -> None:
+    issue(Note(message))
+
+
+def tell(matters: object, message: str, category: type[SurvConcordWarning], code: str) -> None:
+    """A warning if the finding ``matters`` to the result, and otherwise a note."""
+    if matters:
+        warn(message, category, code)
+    else:
+        note(message)
+
+
 def issue(warning: SurvConcordWarning) -> None:
     """Give a warning that points at the first caller outside this package."""
     if (held := _own.get()) is not None:
         held.append(warning)
         return
+    if isinstance(warning, Note):
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    while frame and frame.f_globals.get("__name__", "").startswith(
+        (f"{__package__}.", "contextlib")
+    ):
         level += 1
         frame = frame.f_back
     warnings.warn(warning, stacklevel=level)
@@ -212,6 +232,19 @@ def collect_warnings() -> Iterator[list[SurvConcordWarning]]:
         yield held
     finally:
         _own.reset(token)
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Keep the notes that are made in this thread, and let the warnings pass."""
+    notes: list[str] = []
+    try:
+        with collect_warnings() as held:
+            yield notes
+    finally:
+        notes += dict.fromkeys(str(one) for one in held if isinstance(one, Note))
+        for warning in {one.text: one for one in held if not isinstance(one, Note)}.values():
+            issue(warning)
 
 
 @contextmanager

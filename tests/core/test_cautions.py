@@ -1,7 +1,5 @@
 """Numbers that are computed as asked, and come with a warning."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,9 +47,8 @@ def test_wiggles_are_counted_once_wherever_the_curves_are(store, tmp_path):
         (sc.antolini, {"convention": "pycox_adjusted"}),
         (sc.uno_at, {"at": 1}),
     ]:
-        with pytest.warns(sc.CurveWarning, match=re.escape(said)) as caught:
-            index(TIME, EVENT, surv, TIMES, **options)
-        assert len(caught) == 1
+        (note,) = index(TIME, EVENT, surv, TIMES, **options).notes
+        assert note.startswith(said)
     with pytest.raises(sc.InputError, match="not 1 - S"):
         sc.antolini(TIME, EVENT, STORES[store](1 - WIGGLY, tmp_path), TIMES)
 

@@ -273,6 +273,7 @@ def test_curves_conditional_on_entry_are_pointed_out():
     rng = np.random.default_rng(0)
     rate, entry, grid = rng.lognormal(size=200), rng.random(200), np.linspace(0, 4, 81)
     data = (entry + rng.exponential(1 / rate)).clip(max=4), rng.random(200) < 0.8
+    data[1][data[0] == 4] = False
     conditional = np.exp(-rate[:, None] * (grid - entry[:, None]).clip(min=0))
     assert "own entry" in warnings_of(sc.antolini, *data, conditional, grid, entry=entry)
     assert not warnings_of(sc.antolini, *data, np.exp(-np.outer(rate, grid)), grid, entry=entry)

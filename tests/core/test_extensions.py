@@ -24,6 +24,7 @@ def test_a_cox_model_of_censoring_removes_the_bias_of_kaplan_meier():
     assert in_standard_errors["cox_censoring"] < 3 < in_standard_errors["Kaplan-Meier"]
 
 
+@pytest.mark.filterwarnings("ignore:Nobody is censored")
 def test_competing_risks_converge_to_the_uncensored_value():
     table = SIMULATION["competing_risks"]([300, 10_000], 40, population=300_000)
     error = np.hypot(table.Bias, table.SD)

@@ -216,9 +216,9 @@ def test_events_beyond_the_grid(convention):
 
 
 def test_a_grid_in_other_units():
-    with pytest.warns(sc.GridWarning, match="beyond the grid.* same units"):
+    with pytest.warns(sc.GridWarning, match="same units"):
         td_uno(times=TIMES / 365)
-    with pytest.warns(sc.GridWarning, match="very start.* same units"):
+    with pytest.warns(sc.GridWarning, match="same units"):
         td_uno(times=TIMES * 365, interpolation="linear")
 
 

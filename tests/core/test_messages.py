@@ -44,9 +44,9 @@ def test_the_manual_lists_the_code_of_every_warning():
         node
         for path in Path(sc.__file__).parent.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "warn"
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("warn", "tell")
     ]
-    codes = {call.args[2].value for call in calls if isinstance(call.args[2], ast.Constant)}
+    codes = {call.args[-1].value for call in calls if isinstance(call.args[-1], ast.Constant)}
     page = (ROOT / "docs" / "reference" / "errors.md").read_text(encoding="utf-8")
     assert len(codes) > 20
     assert sorted(code for code in codes if f"`{code}`" not in page) == []

@@ -99,7 +99,7 @@ def test_scores_of_any_size_with_a_g_for_each_subject(monkeypatch, scale):
 
 
 @pytest.mark.parametrize("column", [0, 1, 150, -2, -1])
-@pytest.mark.parametrize("value", [np.nan, 1.2])
+@pytest.mark.parametrize("value", [np.nan, 1.6])
 def test_a_dense_column_major_grid_is_checked_in_every_column(monkeypatch, column, value):
     time, event, surv, times = weibull_cohort(200, 300).curves
     surv = np.asfortranarray(surv)

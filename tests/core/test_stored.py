@@ -4,6 +4,7 @@ import html
 import io
 import json
 import pickle
+import re
 import runpy
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from survconcord import diagnostics
 FOLDER = Path(__file__).parent / "stored"
 DATA = SimpleNamespace(**runpy.run_path(str(FOLDER / "make.py")))
 GOLDEN = SimpleNamespace(**runpy.run_path(str(FOLDER / "golden.py")))
+NOT_STORED = ("n_cases", "n_followed")
 FILES = sorted(FOLDER.glob("every-class-*.pickle"))
 
 
@@ -101,17 +103,26 @@ def test_what_is_passed_back_in(stored, fresh):
     assert old == pytest.approx(new)
 
 
+def as_before(result):
+    """What it prints, less the counts at the horizon, which release 0.2.0 did not store."""
+    return re.sub(r", \d+ (of them by .*? were )?still followed", "", str(result)).splitlines()
+
+
+def stored_numbers(thing):
+    return {path: x for path, x in GOLDEN.numbers(thing).items() if not path.endswith(NOT_STORED)}
+
+
 def assert_same_numbers(old, new):
     """The stored object has every number that a fresh one has, and it prints."""
     assert type(old) is type(new)
     for one in (old, pickle.loads(pickle.dumps(old))):
-        assert list(GOLDEN.changes(GOLDEN.numbers(new), GOLDEN.numbers(one))) == []
-    assert str(old).splitlines()[0] == str(new).splitlines()[0]
+        assert list(GOLDEN.changes(stored_numbers(new), stored_numbers(one))) == []
+    assert as_before(old)[0] == as_before(new)[0]
     assert "<table" in old._repr_html_()
     if not isinstance(old, sc.BootstrapResult):
         documents = [json.loads(json.dumps(one.to_dict())) for one in (new, old)]
         assert documents[0].keys() == documents[1].keys()
-        assert list(GOLDEN.changes(*map(GOLDEN.numbers, documents))) == []
+        assert list(GOLDEN.changes(*map(stored_numbers, documents))) == []
 
 
 def assert_same_drawing(old, new):
@@ -124,7 +135,8 @@ def test_every_measure(later, fresh, axes):
     for name, new in fresh["estimates"].items():
         old = later["estimates"][name]
         assert_same_numbers(old, new)
-        assert (str(old), old.methods(), old.settings) == (str(new), new.methods(), new.settings)
+        assert as_before(old) == [line for line in as_before(new) if "Note: " not in line]
+        assert (old.methods(), old.settings) == (new.methods(), new.settings)
         if new.standard_error is not None:
             assert sc.compare(old, new).standard_error < 1e-12
         if isinstance(new, sc.HorizonResult):

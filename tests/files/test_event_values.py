@@ -67,7 +67,7 @@ def test_blanks_that_may_be_the_living_are_not_dropped_in_silence(score, coded, 
 def test_a_cause_that_means_censored(score, coded, cohort):
     path = coded(["1", "3"], ["2"])
     flags = path, "--cause", 1, "--at", 700
-    score.warns(*flags, saying=["nobody is censored", "--censored-value"])
+    score.warns(*flags, saying=["Nobody is censored", "--censored-value"])
     causes = pd.read_csv(path)["event"].replace(2, 0)
     right = sc.auc(cohort.time, causes, cohort.risk, at=700, cause=1, convention="survival")
     assert score.estimate(*flags, "--censored-value", 2, index="auc") == right.estimate

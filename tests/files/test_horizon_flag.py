@@ -15,8 +15,7 @@ def test_json_and_csv_hold_what_the_functions_give(score, save, wide, cohort):
     for name in ("uno_at", "harrell_at", "auc", "brier", "scaled_brier"):
         expected = getattr(sc, name)(*cohort.curves, at=700).estimate
         assert [found[name]["estimate"], table["estimate"][name]] == pytest.approx([expected] * 2)
-    with pytest.warns(sc.SurvConcordWarning):
-        expected = sc.calibration(*cohort.curves, at=700, n_resamples=10, rng=0)
+    expected = sc.calibration(*cohort.curves, at=700, n_resamples=10, rng=0)
     assert found["calibration"] == expected.to_dict()
     assert table["ci_high"]["ici"] == pytest.approx(expected.confidence_interval("ici")[1])
     assert found["by_time"][-1]["estimate"] == found["brier"]["estimate"]

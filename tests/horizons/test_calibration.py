@@ -62,6 +62,7 @@ def test_nearly_equal_weights_give_nearly_the_jackknife(data):
     np.testing.assert_allclose(weighted.table.iloc[:, 1:], plain.table.iloc[:, 1:], atol=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:In 1 of the calibration groups")
 def test_the_bootstrap_is_that_of_fitting_each_resample_afresh(data):
     found = sc.calibration(*data.curves, at=3, n_resamples=15, rng=1)
     rng = np.random.default_rng(1)
@@ -119,8 +120,12 @@ def test_its_numbers_are_floats_and_estimates(data):
 
 
 def test_a_group_that_nobody_follows_to_the_horizon_has_no_observed_risk():
-    with pytest.warns(sc.SurvConcordWarning, match="too few values"):
-        found = sc.calibration([1, 2, 1.5, 4], [1, 0, 1, 0], [0.6, 0.6, 0.2, 0.2], at=3)
+    data = [1, 2, 1.5, 4], [1, 0, 1, 0], [0.6, 0.6, 0.2, 0.2]
+    with pytest.warns(sc.SurvConcordWarning, match="In 1 of the calibration groups"):
+        sc.calibration(*(np.repeat(column, 10) for column in data), at=3)
+    found = sc.calibration(*data, at=3)
+    assert "groups follow-up ends" in found.notes[0]
+    assert "too few values" in found.notes[1]
     np.testing.assert_array_equal(found.groups["observed"], [0.5, np.nan])
 
 

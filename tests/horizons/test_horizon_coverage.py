@@ -4,12 +4,13 @@ import runpy
 from argparse import Namespace
 
 import numpy as np
+import pytest
 
-from support.environment import ROOT, require
+from support.environment import ROOT
 
 
+@pytest.mark.filterwarnings("ignore:Nobody is censored")  # in the population that gives the truth
 def test_the_simulation():
-    require("lifelines")
     script = runpy.run_path(str(ROOT / "simulations" / "horizon_coverage.py"))
     options = Namespace(replications=6, population=20_000, resamples=None, seed=0)
     rows = [row for design in script["DESIGNS"] for row in script["run"](design, options)]

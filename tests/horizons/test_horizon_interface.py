@@ -103,6 +103,7 @@ def test_refusals(data, name, predictions, options, message):
         measure(name, *data.y, getattr(data, predictions), **grid | options)
 
 
+@pytest.mark.filterwarnings("ignore:No subject has an event")
 @pytest.mark.parametrize("name", ["auc", "scaled_brier", "mean_auc"])
 def test_without_cases_or_controls(name):
     with pytest.raises(sc.NoComparablePairsError, match="nobody has had the event"):
@@ -154,6 +155,7 @@ def test_only_like_is_compared(data):
         sc.compare(a, b)
 
 
+@pytest.mark.filterwarnings("ignore:.*Only 1 subject")
 def test_a_resample_that_misses_the_horizon_still_counts_for_the_indices(data):
     time = data.time.copy()
     time[time.argmax()] = 9
@@ -203,21 +205,18 @@ def test_a_result_describes_draws_and_stores_itself(data):
     assert sc.compare(pickle.loads(stored), result).difference == 0
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    ("interpolation", "read", "way"), [("previous", 1, "low"), ("next", 5, "high")]
-)
-def test_a_horizon_far_from_the_grid_time_that_is_read(data, interpolation, read, way):
+@pytest.mark.filterwarnings("ignore:In 1 of the calibration groups")
+@pytest.mark.parametrize(("interpolation", "read"), [("previous", 1), ("next", 5)])
+def test_a_horizon_far_from_the_grid_time_that_is_read(data, interpolation, read):
     coarse = *data.y, data.surv[:, [3, 19]], [1, 5]
-    between = np.sum(data.event & (data.time > min(read, 2)) & (data.time <= max(read, 2)))
-    words = f"at=2 was read at the grid time {read}, and {between} events .* too {way}"
+    words = f"at=2 was read at the grid time {read}, where the mean risk is"
     for measure in (sc.brier, sc.calibration):
         with pytest.warns(sc.GridWarning, match=words):
             measure(*coarse, at=2, interpolation=interpolation)
         measure(*coarse, at=2, interpolation="linear")
         measure(*coarse, at=5, interpolation=interpolation)
     sc.auc(*coarse, at=2, interpolation=interpolation)
-    sc.brier(*coarse, at=1.2)  # no event lies between
+    sc.brier(*coarse, at=1.2)  # which is near enough
 
 
 def test_hints_name_what_these_measures_take(data):
@@ -232,6 +231,8 @@ def test_hints_name_what_these_measures_take(data):
 def test_curves_that_wiggle_are_told_of_once(data):
     surv = data.surv.copy()
     surv[:, 5] = surv[:, 3]
+    assert str(sc.evaluate(*data.y, {"m": surv}, data.times, at=3)).count("rise somewhere") == 1
+    surv[0, 1] = 0.05
     with pytest.warns(sc.CurveWarning) as caught:
         sc.evaluate(*data.y, {"m": surv}, data.times, at=3)
-    assert [one.category for one in caught].count(sc.CurveWarning) == 1
+    assert len(caught) == 1

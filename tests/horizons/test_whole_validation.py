@@ -21,6 +21,7 @@ def found(data):
     return sc.evaluate(*data.y, models, data.times, at=6)
 
 
+@pytest.mark.filterwarnings("ignore:In 2 of the calibration groups")
 def test_each_number_is_that_of_its_own_function(data, found):
     assert list(found.results["true"]) == ["td_uno", "antolini", *AT_HORIZON]
     assert list(found.results["score"]) == ["uno", "harrell", "auc"]

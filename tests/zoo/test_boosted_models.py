@@ -53,10 +53,8 @@ def test_survival_boost(study, score, by_pairs):
     options = {"tmax": study.tmax, "convention": "strict"}
     incidence = model.predict_cumulative_incidence(study.X)
     expected = by_pairs(incidence[:, 0], grid)
-    with pytest.warns(sc.CurveWarning, match="rise somewhere"):
-        assert score(sc.td_uno, model.predict_survival_function(study.X), grid) == expected
-    with pytest.warns(sc.CurveWarning):
-        assert sc.scorer(**options)(model, study.X, y) == expected
+    assert score(sc.td_uno, model.predict_survival_function(study.X), grid) == expected
+    assert sc.scorer(**options)(model, study.X, y) == expected
 
     def competing(curves):
         return sc.td_uno_competing(y.duration, y.event, curves, grid, cause=1, **options).estimate
@@ -66,5 +64,4 @@ def test_survival_boost(study, score, by_pairs):
     with pytest.raises(sc.InputError, match="not survival"):
         competing(incidence[:, 0])
     expected = by_pairs(incidence[:, 1], grid, event=y.event.to_numpy(), start=0)
-    with pytest.warns(sc.CurveWarning, match="fall somewhere"):
-        assert competing(incidence[:, 1]) == expected
+    assert competing(incidence[:, 1]) == expected

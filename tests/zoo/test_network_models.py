@@ -1,7 +1,5 @@
 """Every model family of pycox and torchsurv, each a linear network."""
 
-from contextlib import nullcontext
-
 import pytest
 
 import survconcord as sc
@@ -38,10 +36,8 @@ def test_pycox_discrete(study, score, by_pairs, family):
     model = getattr(models, family)(torch.nn.Linear(3, 8), duration_index=periods.cuts)
     frame = train(model, X, target).predict_surv_df(study.X.to_numpy("float32"))
     expected = by_pairs(frame.T, frame.index, "next")
-    wiggles = pytest.warns(sc.CurveWarning) if family == "BCESurv" else nullcontext()
-    with wiggles:
-        assert score(sc.td_uno, frame, interpolation="next") == expected
-        assert score.fitted("td_uno", model, interpolation="next") == expected
+    assert score(sc.td_uno, frame, interpolation="next") == expected
+    assert score.fitted("td_uno", model, interpolation="next") == expected
     with pytest.warns(sc.SurvConcordWarning) as caught:
         score(sc.td_uno, frame)
     advice = f"interpolation='next', under which the estimate is {expected.expected:.4f}"

@@ -54,10 +54,8 @@ def risks(model: Any, X: Any) -> Any:
 
 def may_be_by_stratum(surv: NDArray[Any]) -> bool:
     """Whether the rows fall into a few runs with proportional hazards, a run to each stratum."""
-    if surv.dtype.kind != "f" or surv.shape[1] == 0:
+    if surv.dtype.kind != "f" or surv.shape[1] < 2:
         return False
-    if surv.shape[1] == 1:  # one time cannot show that they do not
-        return True
     columns = np.unique(np.linspace(0, surv.shape[1] - 1, _COLUMNS).astype(int))
     with np.errstate(all="ignore"):
         hazard = -np.log(surv[:, columns].astype(np.float64))

@@ -93,17 +93,19 @@ def is_numbering(labels: Any) -> bool:
     return bool(labels.min() == 0 and labels.max() == len(labels) - 1 and labels.is_unique)
 
 
-def is_sorted(labels: Any) -> bool:
-    return _descents(labels) == 0
+def is_sorted(labels: Any) -> bool | None:
+    """None if the labels have no order."""
+    descents = _descents(labels)
+    return None if descents is None else descents == 0
 
 
-def looks_rearranged(labels: Any) -> bool:
-    """Whether they number positions, or form a few rising runs, as groups taken in turn do."""
+def rises_in_runs(labels: Any) -> bool:
+    """Whether they form a few rising runs, as groups taken in turn do."""
     n, descents = len(labels), _descents(labels)
     if not descents or not labels.is_unique:
         return False
     # A shuffle has (n - 1) / 2 descents on average, with a variance of (n + 1) / 12.
-    return is_numbering(labels) or descents < (n - 1) / 2 - 4 * ((n + 1) / 12) ** 0.5
+    return bool(descents < (n - 1) / 2 - 4 * ((n + 1) / 12) ** 0.5)
 
 
 def _descents(labels: Any) -> int | None:

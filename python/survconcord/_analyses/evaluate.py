@@ -145,9 +145,11 @@ def evaluate_jobs(
     small_sample: bool,
     resampling: Resampling | None,
 ) -> Evaluation:
-    found = summarize(score_models(jobs, censoring), level, small_sample)
+    results = score_models(jobs, censoring)
+    with collect_warnings() as on_differences:
+        found = summarize(results, level, small_sample)
     if not plan.has_course:
-        return replace(found, _warnings=tuple(warn_by_model(jobs)))
+        return replace(found, _warnings=warn_by_model(jobs, on_differences))
     calibrations, courses = {}, []
     for job in jobs:
         horizons = job.predictions.course(_horizons(censoring.cohort, plan.options.horizons[0]))
@@ -158,7 +160,7 @@ def evaluate_jobs(
             with on_behalf_of(job.model, job.warnings):
                 calibration = calibrate(censoring, job.predictions, options, resampling)
             calibrations[job.model] = replace(calibration, _small_sample=small_sample)
-    by_time, said = pd.concat(courses, ignore_index=True), tuple(warn_by_model(jobs))
+    by_time, said = pd.concat(courses, ignore_index=True), warn_by_model(jobs, on_differences)
     return replace(found, calibration=calibrations, by_time=by_time, _warnings=said)
 
 

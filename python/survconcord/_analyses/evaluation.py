@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, collect_warnings
 from .._results import page, tables, wording
 from .._results.calibration import Calibration
-from .._results.comparison import Comparison, compare
+from .._results.comparison import Comparison, compare, difference_of
 from .._results.estimate import Estimate
 from .._results.intervals import would_widen
 from .._results.plots import forest_plot, plot_over_time
@@ -159,10 +159,10 @@ class Evaluation:
         return document
 
     def __repr__(self) -> str:
-        return tables.as_text(self._sections(), self.confidence_level)
+        return "\n".join([tables.as_text(self._sections(), self.confidence_level), *self._notes()])
 
     def _repr_html_(self) -> str:
-        return tables.as_html(self._sections(), self.confidence_level)
+        return tables.as_html(self._sections(), self.confidence_level, self._notes())
 
     @property
     def _first(self) -> Estimate:
@@ -171,6 +171,20 @@ class Evaluation:
     @property
     def _measures(self) -> dict[str, Quantity]:
         return {name: x._quantity for own in self.results.values() for name, x in own.items()}
+
+    def _notes(self) -> list[str]:
+        """Each once, with the models that it concerns unless that is all of them."""
+        models: dict[str, dict[str, None]] = {}
+        for model, results in self.results.items():
+            notes = [text for one in results.values() for text in one.notes]
+            notes += self.calibration[model].notes if model in self.calibration else ()
+            for text in notes:
+                if not any(text in warning for warning in self._warnings):
+                    models.setdefault(text, {})[repr(model)] = None
+        return [
+            "Note" + f" on {listed(names)}" * (len(names) < len(self.results)) + f": {text}"
+            for text, names in models.items()
+        ]
 
     def _legend(self) -> list[str]:
         """The measures' names in full."""
@@ -232,14 +246,16 @@ class Evaluation:
         pairs = self.differences[["model_a", "index_a", "model_b", "index_b"]].to_numpy()
         of_rows = np.array([few(one) for one in results.values()])
         of_pairs = np.array(
-            [few(compare(results[a, i], results[b, j])) for a, i, b, j in pairs], bool
+            [few(difference_of(results[a, i], results[b, j], True, False)) for a, i, b, j in pairs],
+            bool,
         )
         numbers = [
             (m, name) for m, one in self.calibration.items() for name in one._too_narrow(level)
         ]
         if not (of_rows.any() or of_pairs.any() or numbers):
             return {}
-        table, differences = from_influence(results, level, small_sample=True)
+        with collect_warnings():  # they were given when the result was made
+            table, differences = from_influence(results, level, small_sample=True)
         table = table.loc[of_rows, tables.ESTIMATE_COLUMNS]
         if numbers:
             rows = self._calibration_table(small_sample=True).set_index(["model", "index"])

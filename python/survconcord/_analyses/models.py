@@ -12,7 +12,7 @@ from .._data.curve_forms import CurvesLike, has_own_grid
 from .._data.door import PredictionsLike, kind_of, read_predictions, with_stated_horizon
 from .._data.predictions import Kind, Predictions
 from .._data.vectors import check_alignment
-from .._errors import InputError, SurvConcordWarning, collect_warnings, issue, no_effect
+from .._errors import InputError, Note, SurvConcordWarning, collect_warnings, issue, no_effect
 from .._results.estimate import Estimate
 from .._results.tables import Key
 from .._types import Numbers
@@ -97,7 +97,9 @@ def score_models(jobs: Iterable[Job], censoring: Censoring) -> dict[Key, Estimat
     return results
 
 
-def warn_by_model(jobs: Iterable[Job]) -> list[str]:
+def warn_by_model(
+    jobs: Iterable[Job], others: Sequence[SurvConcordWarning] = ()
+) -> tuple[str, ...]:
     """Give each warning once, with the models that it concerns. Return what was said.
 
     Several measures of one model tell of the same fault in slightly different words, so only the
@@ -106,7 +108,7 @@ def warn_by_model(jobs: Iterable[Job]) -> list[str]:
     concerned: dict[str, tuple[SurvConcordWarning, list[str]]] = {}
     for job in jobs:
         first: dict[tuple[str, ...], SurvConcordWarning] = {}
-        for warning in job.warnings:
+        for warning in (one for one in job.warnings if not isinstance(one, Note)):
             first.setdefault((warning.code, *warning.arguments), warning)
         for warning in first.values():
             concerned.setdefault(warning.text, (warning, []))[1].append(repr(job.model))
@@ -114,9 +116,10 @@ def warn_by_model(jobs: Iterable[Job]) -> list[str]:
         warning.about(f"Model{'s' * (len(names) > 1)} {', '.join(names)}")
         for warning, names in concerned.values()
     ]
+    said += {warning.code: warning for warning in reversed(others)}.values()
     for warning in said:
         issue(warning)
-    return [*map(str, said)]
+    return tuple(map(str, said))
 
 
 def is_curves_and_times(prediction: Any) -> bool:

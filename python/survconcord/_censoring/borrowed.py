@@ -33,6 +33,9 @@ class Stack(Cohort):
     def sizes(self, until: float = np.inf) -> tuple[int, int]:
         return self.whole.take(np.unique(self.rows[self.scored])).sizes(until)
 
+    def n_followed(self, at: float) -> int:
+        return self.whole.take(np.unique(self.rows[self.scored])).n_followed(at)
+
     @cached_property
     def event_times(self) -> Floats:
         return self.whole.event_times

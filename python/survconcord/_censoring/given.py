@@ -116,6 +116,10 @@ class Training(ByStratum):
     other: KaplanMeier
     matching: Integers  # for each scored stratum, the training stratum that gives its G
 
+    @property
+    def n_fitted(self) -> float:
+        return len(self.other.cohort)
+
     def at(self, times: Floats, strata: Integers, side: Side, options: Options) -> Floats:
         fit, stratum = self.other.fit(options), self.matching[strata]
         bounds = fit.timeline.stratum_bounds

@@ -38,6 +38,11 @@ class Censoring(ABC):
         """Whether the user chose it, with ``censoring``."""
         return self.source not in ("kaplan-meier", "risk-sets")
 
+    @property
+    def n_fitted(self) -> float:
+        """The number of subjects that a given G rests on, if that is known."""
+        return np.inf
+
     def reweigh(self, weights: Floats) -> "Censoring":
         """The same source under other case weights. A G from the cohort itself is fitted again."""
         return replace(self, cohort=self.cohort.reweigh(weights))

@@ -17,7 +17,7 @@ NOISE = 1e-5
 
 # Values in a block that has to be computed or converted: 32 MB of float64.
 _BLOCK_VALUES = 1 << 22
-_SAMPLE_ROWS = 256
+_SAMPLE_ROWS, _RUN = 256, 16
 
 
 def rows_to_compute(grid: Floats) -> int:
@@ -74,5 +74,18 @@ class Curves:
         return self.rows(0, self.n_subjects)
 
     def sample(self) -> NDArray[Any]:
-        """The first few rows, without predicting them again."""
-        return self._sample[0] if self._sample else self[0 : min(self.n_subjects, _SAMPLE_ROWS)]
+        """The rows ``sampled``, without predicting them again."""
+        if not self._sample:
+            runs = np.split(self.sampled, np.flatnonzero(np.diff(self.sampled) > 1) + 1)
+            self._sample[:] = [np.concatenate([self.rows(run[0], run[-1] + 1) for run in runs])]
+        return self._sample[0]
+
+    @property
+    def sampled(self) -> Integers:
+        """A few rows: short runs from all over or, if rows have to be computed, the first ones."""
+        if self.computed_rows or self.n_subjects <= _SAMPLE_ROWS:
+            return np.arange(
+                len(self._sample[0]) if self._sample else min(self.n_subjects, _SAMPLE_ROWS)
+            )
+        starts = np.linspace(0, self.n_subjects - _RUN, _SAMPLE_ROWS // _RUN).astype(np.int64)
+        return np.unique(starts[:, None] + np.arange(_RUN))

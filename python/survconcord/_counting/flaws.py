@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import MEND_MISSING, NOT_MISSING, CurveWarning, InputError, bad_values, warn
+from .._errors import MEND_MISSING, NOT_MISSING, CurveWarning, InputError, bad_values, tell
 from .curves import NOISE, Curves, rows_to_compute
 
 # No model's survival falls below the first or starts above the second. Percentages and codes for
 # a missing value do.
 LOWEST, HIGHEST_START = -0.5, 10.0
+_WIGGLE = 0.5  # smaller flaws are a model's habit, about which a user can do nothing
 FAR = 1.5  # a model's curves reach this only among many more that wiggle less
 
 
@@ -48,7 +49,8 @@ def judge(curves: Curves, blocks: Sequence[Flaws]) -> None:
     if straying:
         flaws.append(f"{straying:,} leave [0, 1], by up to {stray:.2g}")
     if flaws:
-        warn(
+        tell(
+            max(turn, stray) > _WIGGLE,
             f"Of the {curves.n_subjects:,} curves in `{curves.name}`, {', and '.join(flaws)}. "
             "They were used as they stand. Additive, spline and boosted models give such curves; "
             "with any other, check the predictions.",

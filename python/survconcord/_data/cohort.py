@@ -132,6 +132,11 @@ class Cohort:
         n_subjects = len(self) if self.subject is None else int(self.subject.max()) + 1
         return n_subjects, int(np.count_nonzero(self.event & (self.time <= until)))
 
+    def n_followed(self, at: float) -> int:
+        """The subjects who are still under observation, and free of any event, at a time."""
+        followed = (self.time > at) | ((self.time == at) & self.censored)
+        return int(np.count_nonzero(followed & self.entered(at) & (self.case_weights > 0)))
+
     @cached_property
     def event_times(self) -> Floats:
         """The time of each event of interest, in rising order."""

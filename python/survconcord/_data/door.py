@@ -7,7 +7,7 @@ import numpy as np
 
 from .._adapters import torch
 from .._adapters.sksurv import is_step_functions
-from .._errors import MEND_MISSING, NOT_MISSING, InputError, no_effect
+from .._errors import MEND_MISSING, NOT_MISSING, InputError, no_effect, noting
 from .._scalars import as_flag
 from .._types import Floats, Numbers
 from .checks import match_subjects
@@ -85,6 +85,14 @@ def read_predictions(
     wanted: Floats | None,
 ) -> Predictions:
     """A function of time that comes without ``times`` is evaluated at the times ``wanted``."""
+    with noting() as notes:
+        predictions = _read(value, times, kind, name, cohort, options, wanted)
+    return replace(predictions, notes=tuple(notes))
+
+
+def _read(
+    value: Any, times: Any, kind: Kind, name: str, cohort: Cohort, options: Options, wanted: Any
+) -> Predictions:
     if kind is Kind.CURVES:
         curves = as_curves(value, times, len(cohort), wanted, name)
         curves = replace(curves, rising=cohort.cause is not None)

@@ -9,7 +9,7 @@ from .._counting.contest import TimedCurves
 from .._counting.curves import NOISE, Curves
 from .._counting.reading import SAME_UNITS, columns_before, reading_at, warn_of_units
 from .._counting.values import read_columns, read_values
-from .._errors import CurveWarning, GridWarning, InputError, warn
+from .._errors import CurveWarning, GridWarning, InputError, tell, warn
 from .._types import Floats, Integers
 from .cohort import Cohort, Memo
 from .options import Options
@@ -17,7 +17,8 @@ from .predictions import Kind, Predictions, rankings, risks
 from .vectors import refuse
 
 _NEGLIGIBLE = 0.02  # of the risk by the horizon
-_MISSED_SHARE, _MISSED_EVENTS = 0.1, 10  # between a horizon and the grid time that is read
+_NOTABLE = 0.05  # of the mean risk: what a reading off the grid may miss without a warning
+_OTHER_UNITS = 5.0  # a ratio of observed to expected events that poor calibration hardly explains
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +52,54 @@ class PredictedCurves(Predictions):
     def risk_at(self, options: Options) -> Iterator[Floats]:
         values = self._at_horizons(options)
         if options.checks:
-            _warn_off_grid(self.curves.times, options, self.cohort)
+            self._warn_off_grid(options)
         return risks(values, not self.curves.rising)
+
+    @property
+    def shows_direction(self) -> bool:
+        return len(self.curves.times) > 1
+
+    def mean_risk(self, times: Floats, interpolation: str) -> Floats:
+        """That of a sample of the curves, which costs no pass over them."""
+        mean = self.curves.sample().mean(axis=0, dtype=np.float64)
+        risk = np.append(mean if self.curves.rising else 1 - mean, 0).clip(0, 1)  # column -1 is 0
+        _, left, right, fraction = reading_at(self.curves.times, times, interpolation)
+        found: Floats = risk[left] + fraction * (risk[right] - risk[left])
+        return found
+
+    def events_over_expected(self) -> float | None:
+        """Observed over expected events, if that is so far from 1 as to suggest other units."""
+        cohort, grid = self.cohort, self.curves.times
+        if self.curves.computed_rows and len(cohort) > 8 * len(self.curves.sample()):
+            return None  # the first rows alone may be far from typical
+        rows = np.arange(0, len(cohort), 1 + len(cohort) // 2000)
+        entry = np.zeros(len(rows)) if cohort.entry is None else cohort.entry[rows]
+        start = np.minimum(np.maximum(entry, cohort.tmin or 0), cohort.time[rows])
+        risk = self.mean_risk(np.append(start, cohort.time[rows]), "linear").clip(max=1 - 1e-12)
+        at_start, at_stop = np.split(-np.log1p(-risk), 2)
+        weights = cohort.case_weights[rows] / (cohort.case_weights[rows].mean() or 1)
+        expected = float(weights @ (at_stop - at_start))
+        observed = float(weights @ (cohort.event[rows] & (cohort.time[rows] <= grid[-1])))
+        low, high = sorted([observed, expected])
+        return observed / max(expected, 1e-9) if high > _OTHER_UNITS * low + 15 else None
+
+    def _warn_off_grid(self, options: Options) -> None:
+        """A step curve gives the risk by a grid time, which may be far from that by the horizon."""
+        grid, horizons, method = self.curves.times, options.horizons, str(options.interpolation)
+        read, smooth = self.mean_risk(horizons, method), self.mean_risk(horizons, "linear")
+        k = np.abs(read - smooth).argmax()
+        # Estimated curves rise in steps, each worth about one event. That is no fault of a grid.
+        by_then = self.cohort.event_times.searchsorted(horizons[-1], side="right")
+        missed = abs(read[k] - smooth[k]) / (smooth[-1] or np.inf)
+        if missed > _NOTABLE and missed * by_then > 5 and read[k] > 0:
+            time = grid[reading_at(grid, horizons[k : k + 1], method).left[0]]
+            warn(
+                f"`at={horizons[k]:g}` was read at the grid time {time:g}, where the mean risk is "
+                f"{read[k]:.3f}; joining the grid's points would give {smooth[k]:.3f}. Predict at "
+                "`at` itself, choose an `at` on the grid, or pass `interpolation='linear'`.",
+                GridWarning,
+                "horizon-off-grid",
+            )
 
     def course(self, horizons: Floats) -> Floats:
         grid = self.curves.times
@@ -119,33 +166,11 @@ def _warn_of_unseen_risk(opens: float, by_then: Floats, by_horizon: Floats, risi
         )
 
 
-def _warn_off_grid(grid: Floats, options: Options, cohort: Cohort) -> None:
-    """A step curve gives the risk by a grid time, which many events may part from the horizon."""
-    horizons, interpolation, events = options.horizons, options.interpolation, cohort.event_times
-    before = columns_before(grid, horizons, inclusive=False)
-    between = (before == columns_before(grid, horizons, inclusive=True)) & (before < len(grid))
-    if interpolation == "previous":  # `_warn_of_grid` tells of curves that have not moved at all
-        between &= before > (grid[0] == 0)
-    if interpolation == "linear" or not between.any():
-        return
-    asked, read = horizons[between], grid[before[between] - (interpolation == "previous")]
-    missed = np.abs(events.searchsorted(asked, "right") - events.searchsorted(read, "right"))
-    k, total = missed.argmax(), events.searchsorted(horizons[-1], "right")
-    if missed[k] < max(_MISSED_SHARE * total, _MISSED_EVENTS):
-        return
-    warn(
-        f"`at={asked[k]:g}` was read at the grid time {read[k]:g}, and {missed[k]:,} events lie "
-        f"between the two, so the predicted risks are too {'low' if read[k] < asked[k] else 'high'}"
-        ". Predict at `at` itself, choose an `at` on the grid, or pass `interpolation='linear'`.",
-        GridWarning,
-        "horizon-off-grid",
-    )
-
-
 def _warn_of_grid(grid: Floats, at: float, interpolation: str, cohort: Cohort) -> None:
     """``at`` is the last horizon."""
     if columns_before(grid, np.array([at]), inclusive=False)[0] == len(grid):
-        warn(
+        tell(
+            at > grid[-1] * (1 + _NOTABLE / 2),
             f"`at={at:g}` lies beyond the grid, which ends at {grid[-1]:g}, so its last value was "
             f"used. {SAME_UNITS}",
             GridWarning,
@@ -168,7 +193,7 @@ def warn_of_conditional_curves(cohort: Cohort, curves: Curves) -> None:
     if cohort.spells is None:
         return
     moved = np.abs(curves.sample() - float(not curves.rising)) > NOISE
-    column = columns_before(curves.times, cohort.spells.entry[: len(moved)], inclusive=True) - 1
+    column = columns_before(curves.times, cohort.spells.entry[curves.sampled], inclusive=True) - 1
     rows = np.flatnonzero(column >= 0)
     rows = rows[moved.any(axis=0)[column[rows]]]  # some other curve has moved by their entry
     following = np.minimum(column[rows] + 1, moved.shape[1] - 1)

@@ -76,6 +76,7 @@ class Predictions(ABC):
     kind: ClassVar[Kind]
     name: str  # of the argument that held them, for messages
     labels: Any = field(default=None, kw_only=True)  # the subjects' pandas index, if any
+    notes: tuple[str, ...] = field(default=(), kw_only=True)  # from reading them
     counter: PairCounter = field(default_factory=PairCounter, kw_only=True)
 
     @abstractmethod
@@ -93,6 +94,11 @@ class Predictions(ABC):
     @abstractmethod
     def risk_at(self, options: Options) -> Iterator[Floats]:
         """For each horizon, the probability of the event by then."""
+
+    @property
+    def shows_direction(self) -> bool:
+        """Whether the values themselves show that they are the right way up, as curves do."""
+        return False
 
     def course(self, horizons: Floats) -> Floats:
         """The times nearest to ``horizons`` at which there are predictions; the last stays."""

@@ -8,7 +8,7 @@ from .._censoring.choice import CensoringLike
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
 from .._conventions import Convention, Preset
-from .._data.checks import REVERSED_BELOW, warn_of_direction
+from .._data.checks import warn_of_direction
 from .._data.cohort import Cohort
 from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
@@ -34,10 +34,14 @@ def _auc(
         return area(status, ranking, options.convention, cohort)
 
     found = score_horizons(score, predictions.ranking, censoring, options, shares)
-    if options.checks and found.value < REVERSED_BELOW:
+    if options.checks and found.value < 0.5:
         fair = replace(options.convention, tie_credit=0.5)
         plain = replace(options, convention=fair, se=False, checks=False)
-        warn_of_direction(_auc(cohort, predictions, censoring, plain, shares).value, predictions)
+        at = options.horizons[-1]
+        sizes = cohort.sizes(at)[1], max(cohort.n_followed(at), 1)
+        with collect_warnings():
+            value = _auc(cohort, predictions, censoring, plain, shares).value
+        warn_of_direction(value, *sizes, predictions)
     return replace(found, value=min(found.value, 1.0))
 
 

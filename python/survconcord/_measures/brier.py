@@ -15,11 +15,11 @@ from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
 from .._data.options import Options, Settings, as_options
 from .._data.predictions import Kind, Predictions
-from .._errors import InputError
+from .._errors import GridWarning, InputError, collect_warnings, warn
 from .._results.estimate import Finding
 from .._results.horizon_result import HorizonResult
 from .._types import Floats, Interpolation, Labels, Numbers
-from .horizons import score_risks
+from .horizons import aalen_johansen, score_risks
 from .measure import Measure
 
 
@@ -56,7 +56,34 @@ def _integrated(
     widths = np.diff(horizons) / (horizons[-1] - horizons[0])
     ahead, behind = np.append(widths, 0), np.append(0, widths)
     shares = ahead if options.convention.integration == "step" else (ahead + behind) / 2
-    return score_risks(brier_score, cohort, predictions, censoring, options, shares)
+    found = score_risks(brier_score, cohort, predictions, censoring, options, shares)
+    if options.checks and len(horizons) < 10:
+        _warn_of_sparse_horizons(censoring, horizons, shares)
+    return found
+
+
+def _warn_of_sparse_horizons(censoring: Censoring, horizons: Floats, shares: Floats) -> None:
+    """The null model's score, F (1 - F), shows at little cost how much the straight lines miss."""
+    with collect_warnings():
+        status = aalen_johansen(censoring, float(horizons[-1]), se=False)
+
+    def null(times: Floats) -> Floats:
+        interval = times.searchsorted(censoring.cohort.time)
+        risk: Floats = np.bincount(interval, status.mass * status.case, len(times) + 1)[
+            :-1
+        ].cumsum()
+        risk /= status.case_weights.sum()
+        return risk - np.square(risk)
+
+    coarse, fine = shares @ null(horizons), null(np.linspace(horizons[0], horizons[-1], 100)).mean()
+    if abs(coarse - fine) > 0.25 * fine and np.count_nonzero(status.case) >= 20:
+        warn(
+            f"`at` holds only {len(horizons)} horizons, and the score is computed at no others. "
+            f"That moves a null model's mean score from {fine:.3f} to {coarse:.3f}. For a range of "
+            "time, pass many horizons across it.",
+            GridWarning,
+            "few-horizons",
+        )
 
 
 def _on_integration(settings: Settings) -> str:

@@ -1,22 +1,20 @@
 """What the measures at a horizon share: each horizon is scored, and the scores are averaged."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
-from .._conventions import CONVENTIONS, Convention
-from .._data.checks import warn_of_direction
+from .._conventions import CONVENTIONS
 from .._data.cohort import Cohort
 from .._data.options import Options
 from .._data.predictions import Predictions
-from .._errors import CensoringWarning, NoComparablePairsError, SurvConcordWarning, warn
+from .._errors import CensoringWarning, NoComparablePairsError, warn
 from .._results.estimate import Finding, Table
 from .._results.intervals import degrees_of_freedom, standard_error
 from .._types import Flags, Floats
-from .area import area
+from .checks import check_follow_up, check_risks
 
 Score = Callable[[Status, Floats], Linear]  # at one horizon, from each subject's prediction
 
@@ -32,13 +30,16 @@ def score_horizons(
     cohort, statuses, rows = censoring.cohort, censoring.statuses(options), []
     shares = np.eye(1, len(options.horizons))[0, ::-1].copy() if shares is None else shares
     influence = np.zeros(len(cohort)) if options.se else None
-    for share, status, values in zip(shares, statuses, read(options), strict=True):
+    onwards = shares[::-1].cumsum()[::-1]  # the share of each horizon and all the later ones
+    for k, (status, values) in enumerate(zip(statuses, read(options), strict=True)):
+        if options.checks and (k == len(shares) - 1 or onwards[k] > 0.2 >= onwards[k + 1]):
+            check_follow_up(status, cohort, onwards[k])
         found, error, degrees = score(status, values), np.nan, np.nan
         if influence is not None and found.influence is not None:
             parts = cohort.contributions(found.influence)
             error, degrees = standard_error(parts), degrees_of_freedom(parts, options.n_clusters)
-            influence += share * found.influence
-        rows.append((status.at, found.estimate, error, *status.totals(), degrees, share))
+            influence += shares[k] * found.influence
+        rows.append((status.at, found.estimate, error, *status.totals(), degrees, shares[k]))
     names = [
         "time",
         "estimate",
@@ -78,18 +79,6 @@ def score_risks(
         return score(status, risk)
 
     return score_horizons(checked, predictions.risk_at, censoring, options, shares)
-
-
-def check_risks(status: Status, risk: Floats, cohort: Cohort, predictions: Predictions) -> None:
-    if cohort.cause is not None and not cohort.event.any():
-        message = f"No subject has an event of cause {cohort.cause}. Check `cause`."
-        warn(message, SurvConcordWarning, "no-events")
-    mass = status.mass
-    of_cases = mass * status.case
-    # Only if the cases have the lower mean risk is the AUC worth its sort.
-    if np.sum(of_cases * risk) * mass.sum() < np.sum(mass * risk) * of_cases.sum():
-        plain = replace(status, through_weights=None)
-        warn_of_direction(area(plain, risk, Convention(), cohort).estimate, predictions)
 
 
 def aalen_johansen(censoring: Censoring, at: float, se: bool) -> Status:

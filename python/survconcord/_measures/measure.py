@@ -11,16 +11,17 @@ from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
 from .._conventions import Preset
 from .._counting.threads import WORTH_A_THREAD, run
-from .._data.checks import warn_of_rounding
+from .._data.checks import check_cohort
 from .._data.cohort import Cohort
 from .._data.door import kind_of, read_predictions, refuse_kind, with_stated_horizon
 from .._data.options import Options
 from .._data.predictions import Kind, Predictions
-from .._errors import InputError, no_effect
+from .._errors import InputError, no_effect, noting
 from .._results.estimate import Finding, Result
 from .._results.wording import Quantity
 from .._types import Floats, Numbers
 from .._waiting import waiting
+from .checks import check_weights
 
 
 class Own(NamedTuple):
@@ -115,10 +116,22 @@ class Measure(Quantity, Generic[Result]):
         cohort = censoring.cohort
         if len(cohort) > WORTH_A_THREAD and options.se and "fingerprint" not in vars(cohort):
             list(run([lambda: cohort.timeline, lambda: cohort.fingerprint]))  # side by side
-        if options.checks:
-            cohort.memo.once("rounding", lambda: warn_of_rounding(cohort.timeline))
-        found = self.compute(cohort, predictions, censoring, options)
-        return self.result._of(self, found, cohort, options.settings)
+        quick = replace(options, se=False, checks=False, shared=False, progress=False)
+        with noting() as notes:
+            if options.checks:
+                cohort.memo.once("checks", lambda: check_cohort(cohort))
+            found = self.compute(cohort, predictions, censoring, options)
+            result = self.result._of(self, found, cohort, options.settings)
+            if options.checks and self.weighted:
+                check_weights(
+                    censoring,
+                    options,
+                    result.estimate,
+                    result.standard_error or 0.0,
+                    lambda other: self.compute(cohort, predictions, other, quick).value,
+                )
+        notes += predictions.notes
+        return replace(result, notes=tuple(notes)) if notes else result
 
     def _horizons(self, given: Options) -> float | tuple[float, ...]:
         if given.at is None:

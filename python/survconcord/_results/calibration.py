@@ -99,10 +99,10 @@ class Calibration:
     ici, e50, e90
         The mean, the median and the 90th percentile of the distance between a subject's predicted
         risk and the curve. The first is the integrated calibration index.
-    n_subjects, n_events
-        Rows scored, and events of interest by ``at``.
+    n_subjects, n_events, n_followed
+        Rows scored, events of interest by ``at``, and subjects who are still followed then.
     notes
-        What was warned of in fitting, such as why a number is NaN.
+        What was noticed or warned of, such as why a number is NaN.
     """
 
     at: float
@@ -124,6 +124,7 @@ class Calibration:
     _pseudo_values: bool
     _spline: bool
     _small_sample: bool = False  # as `evaluate` was asked
+    n_followed: int | None = None  # results that release 0.2.0 stored lack it
 
     @property
     def estimates(self) -> Mapping[str, CalibrationEstimate]:
@@ -188,7 +189,8 @@ class Calibration:
     def to_dict(self, confidence_level: float = 0.95) -> dict[str, Any]:
         """Everything, ready for JSON."""
         return {
-            **{name: vars(self)[name] for name in ("at", "cause", "n_subjects", "n_events")},
+            **{"at": self.at, "cause": self.cause, "n_subjects": self.n_subjects},
+            **{"n_events": self.n_events, "n_followed": self.n_followed},
             "confidence_level": float(confidence_level),
             **{row.pop("index"): row for row in tables.records(self._table(confidence_level))},
             "groups": tables.records(self._groups_at(confidence_level)),
@@ -205,6 +207,7 @@ class Calibration:
     def _sections(self) -> dict[str, pd.DataFrame]:
         cause = "" if self.cause is None else f" of cause {self.cause}"
         sizes = f"{self.n_subjects:,} subjects, {self.n_events:,} events{cause} by then"
+        sizes += "" if self.n_followed is None else f", {self.n_followed:,} still followed"
         since = "" if self._settings.tmin is None else f", from time {self._settings.tmin:g}"
         return {f"Calibration at time {self.at:g}{since}: {sizes}": self.table}
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._data.options import Settings
-from .._errors import InputError, SurvConcordWarning, warn
+from .._errors import GridWarning, InputError, SurvConcordWarning, warn
 from .._scalars import as_flag
 from .._stored import public
 from .._types import Floats
-from .estimate import Estimate
+from .estimate import ConcordanceResult, Estimate
 from .intervals import critical_value, degrees_of_freedom, pvalue, standard_error, would_widen
 from .wording import one_row, too_narrow
 
@@ -141,15 +141,52 @@ def compare(
     InputError
         If the outcomes or the settings differ, or a result has no standard error.
     """
-    of_a, of_b = _contributions(a, "a"), _contributions(b, "b")
+    _contributions(a, "a"), _contributions(b, "b")
     paired, small_sample = as_flag(paired, "paired"), as_flag(small_sample, "small_sample")
     _check_like_for_like(a, b, paired)
+    found = difference_of(a, b, paired, small_sample)
+    if paired and found.pvalue < 0.05:
+        _warn_of_early_ties(found)
+    return found
+
+
+def difference_of(a: Estimate, b: Estimate, paired: bool, small_sample: bool) -> Comparison:
+    of_a, of_b = _contributions(a, "a"), _contributions(b, "b")
     difference = a.estimate - b.estimate
     error = standard_error(of_a - of_b if paired else np.concatenate([of_a, of_b]))
     found = Comparison(a, b, difference, error, pvalue(difference, error), paired, small_sample)
     if small_sample:
         return replace(found, pvalue=pvalue(difference, error, found.degrees_of_freedom))
     return found
+
+
+def _warn_of_early_ties(found: Comparison) -> None:
+    """A paired test is so sensitive that a few pairs, tied before a grid starts, can decide it."""
+
+    def loss(result: Estimate) -> float:
+        if not isinstance(result, ConcordanceResult) or result.settings.interpolation != "previous":
+            return 0.0
+        table, weight = result._table, result._weighting()
+        early = table["time"] < table["time"][table["tied"] < table["comparable"]].min(
+            initial=np.inf
+        )
+        share = weight[early].sum() / weight.sum()
+        return (
+            share / (1 - share) * (result.estimate - result.settings.convention.tie_credit)
+            if share < 1
+            else 0.0
+        )
+
+    due = loss(found.b) - loss(found.a)
+    if due / found.difference > 0.5:
+        warn(
+            f"About {due:+.4f} of the difference of {found.difference:+.4f} between "
+            f"{found.a.index} and {found.b.index} comes from early events, whose pairs all tie "
+            "because the curves have not moved by then. Pass `interpolation='linear'`, or use a "
+            "finer grid.",
+            GridWarning,
+            "difference-from-grid",
+        )
 
 
 def _contributions(result: Estimate, name: str) -> Floats:

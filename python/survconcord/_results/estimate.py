@@ -53,6 +53,8 @@ class Estimate:
         and ``tmax``.
     settings
         The options in force.
+    notes
+        What was noticed, but changes too little to be warned of.
     """
 
     index: str
@@ -66,6 +68,7 @@ class Estimate:
     _contributions: Floats | None  # weight times influence, summed within clusters
     _fingerprint: str | None  # of the outcomes
     _quantity: Quantity
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
     _why_no_influence = "; compute it with `se=True`"
 
     @classmethod
@@ -77,10 +80,10 @@ class Estimate:
             parts, fingerprint = cohort.contributions(found.influence), cohort.fingerprint
             error, influence = standard_error(parts), cohort.by_given_row(found.influence)
         head = quantity.name, float(found.value), error, *cohort.sizes(), settings, found.table
-        return cls(*head, influence, parts, fingerprint, quantity, **cls._own_fields(found))
+        return cls(*head, influence, parts, fingerprint, quantity, **cls._own_fields(found, cohort))
 
     @staticmethod
-    def _own_fields(found: Finding) -> dict[str, Any]:
+    def _own_fields(found: Finding, cohort: Cohort) -> dict[str, Any]:
         """Those that a subclass adds."""
         return {}
 
@@ -137,7 +140,13 @@ class Estimate:
         head = {name: own[name] for name in ("index", "estimate", "standard_error")}
         limits = {"confidence_level": float(confidence_level), "ci_low": low, "ci_high": high}
         basis = {"small_sample": small_sample, "degrees_of_freedom": self.degrees_of_freedom}
-        return head | limits | basis | own | {"settings": self.settings.to_dict()}
+        return (
+            head
+            | limits
+            | basis
+            | own
+            | {"notes": list(self.notes), "settings": self.settings.to_dict()}
+        )
 
     def __repr__(self) -> str:
         headline = f"{self._quantity.title}: {self.estimate:.4f}"
@@ -148,7 +157,7 @@ class Estimate:
         if would_widen(self.standard_error, self.degrees_of_freedom):
             wider = "{:.4f} to {:.4f}".format(*self.confidence_interval(small_sample=True))
             text += f"\n  {wording.too_narrow()}: 95% CI {wider}"
-        return text
+        return "\n  Note: ".join([text, *self.notes])
 
     def _repr_html_(self) -> str:
         cells = {"index": self.index, "estimate": f"{self.estimate:.4f}"}
@@ -156,6 +165,10 @@ class Estimate:
             cells["95% CI"] = "{:.4f} to {:.4f}".format(*self.confidence_interval())
             cells["SE"] = f"{self.standard_error:.4f}"
         return wording.one_row(self._quantity.title, cells, repr(self))
+
+    def _by_then(self) -> str:
+        """The events by its horizon and the subjects followed to it, if it has one."""
+        return ""
 
     def _more(self) -> str:
         """What a printed result says after its sizes."""
@@ -205,7 +218,7 @@ class ConcordanceResult(Estimate):
     n_floored: int
 
     @staticmethod
-    def _own_fields(found: Finding) -> dict[str, Any]:
+    def _own_fields(found: Finding, cohort: Cohort) -> dict[str, Any]:
         counts = ("concordant", "discordant", "tied", "comparable")
         totals = {name: found.table[name].sum().item() for name in counts}
         return totals | {"n_floored": found.n_floored}

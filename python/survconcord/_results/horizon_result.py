@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._data.cohort import Cohort
 from .._stored import public
 from .._types import Floats
 from . import wording
@@ -28,13 +29,19 @@ class HorizonResult(Estimate):
     ----------
     n_floored
         The number of subjects whose G was raised to ``eps``, at the last horizon.
+    n_cases, n_followed
+        The events of interest by that horizon, and the subjects who are still followed at it.
     """
 
     n_floored: int
+    n_cases: int | None = None  # results that release 0.2.0 stored lack these
+    n_followed: int | None = None
 
     @staticmethod
-    def _own_fields(found: Finding) -> dict[str, Any]:
-        return {"n_floored": found.n_floored}
+    def _own_fields(found: Finding, cohort: Cohort) -> dict[str, Any]:
+        at = found.table["time"][-1]
+        sizes = {"n_cases": cohort.sizes(at)[1], "n_followed": cohort.n_followed(at)}
+        return sizes | {"n_floored": found.n_floored}
 
     @property
     def by_time(self) -> pd.DataFrame:
@@ -56,8 +63,14 @@ class HorizonResult(Estimate):
         """A paragraph for a paper's methods section that says how this was computed."""
         return wording.of_horizons([self._quantity], self.settings, self.standard_error is not None)
 
+    def _by_then(self) -> str:
+        if self.n_cases is None:
+            return ""
+        followed = f"when {self.n_followed:,} were still followed"
+        return f", {self.n_cases:,} of them by time {self._table['time'][-1]:g}, {followed}"
+
     def _more(self) -> str:
-        return f"\n  {wording.horizon_summary(self.settings, self.n_floored)}"
+        return f"{self._by_then()}\n  {wording.horizon_summary(self.settings, self.n_floored)}"
 
     def _weighting(self) -> Floats:
         return np.concatenate([self._table["cases"], self._table["controls"]])

@@ -57,6 +57,7 @@ def heading(results: Collection[Estimate]) -> str:
         parts.append(f"convention '{first.settings.convention.name}'")
     else:
         parts[0] += "" if first.settings.cause is None else f" of cause {first.settings.cause}"
+        parts[0] += others[0]._by_then()
         names = listed(dict.fromkeys(one.index for one in others))
         parts.append(f"{names} at {when(others[0].settings)}")
     shared = first.settings

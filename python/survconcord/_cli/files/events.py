@@ -155,11 +155,6 @@ class EventColumn:
                 f"{self._first(min(dropped))} is dropped as missing. If it means censored, give "
                 f"--censored-value {quote(min(dropped) or 'blank')}."
             )
-        if read_as["competing"] and not (read_as["censored"] or self._events):
-            return (
-                f"{self._table.name}: nobody is censored, since all of {self._shown} are read as "
-                "causes. If one of them means censored, give it to --censored-value."
-            )
         is_coded = any(word.casefold() in _TRUE for word in self._words.values())
         is_explained = named or "=" in name or ":" in name
         if is_coded and not is_explained and _MAY_MEAN_CENSORED.search(key(name)):

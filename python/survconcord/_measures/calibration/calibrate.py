@@ -8,12 +8,13 @@ import numpy as np
 
 from ..._censoring.choice import as_censoring
 from ..._censoring.source import Censoring
+from ..._data.checks import check_cohort
 from ..._data.door import PredictionsLike
 from ..._data.follow_up import as_cohort
 from ..._data.options import Options, as_options
 from ..._data.predictions import Predictions
 from ..._data.resamples import Resampling, as_resampling, multiplicities
-from ..._errors import SurvConcordWarning, collect_warnings, issue, warn
+from ..._errors import Note, SurvConcordWarning, collect_warnings, issue, note, noting, tell, warn
 from ..._results.calibration import DISTANCES, NUMBERS, Calibration, CalibrationEstimate
 from ..._results.estimate import Finding, Table
 from ..._results.intervals import degrees_of_freedom, standard_error
@@ -21,7 +22,8 @@ from ..._scalars import as_count
 from ..._types import Floats, Interpolation, Labels, Numbers
 from ..._waiting import waiting
 from ..brier import BRIER
-from ..horizons import aalen_johansen, check_risks
+from ..checks import check_follow_up, check_risks
+from ..horizons import aalen_johansen
 from .recalibration import EDGE, Sample
 from .regressions import NotFittedError
 
@@ -92,12 +94,15 @@ def calibrate(
     predictions: Predictions,
     options: Options,
     resampling: Resampling | None,
-    n_groups: int = 10,
+    n_groups: int | None = None,
 ) -> Calibration:
     cohort, at = censoring.cohort, float(options.horizons[0])
-    status = aalen_johansen(censoring, at, se=False)  # refuses a horizon past follow-up
-    (risk,) = predictions.risk_at(options)
-    check_risks(status, risk, cohort, predictions)
+    with noting() as remarks:
+        cohort.memo.once("checks", lambda: check_cohort(cohort))
+        status = aalen_johansen(censoring, at, se=False)  # refuses a horizon past follow-up
+        (risk,) = predictions.risk_at(options)
+        check_follow_up(status, cohort, share=1)
+        check_risks(status, risk, cohort, predictions)
     sample, (n_subjects, n_events) = Sample.of(cohort, risk, at), cohort.sizes(at)
 
     def number(
@@ -134,12 +139,14 @@ def calibrate(
             smoothed, distances = sample.curve(predicted)
         except NotFittedError as error:
             message = f"The calibration {missing}, ICI, E50 and E90 at time {at:g} are left out"
-            warn(f"{message}: {error}.", SurvConcordWarning, "calibration-not-fitted")
+            tell(
+                n_events >= 10, f"{message}: {error}.", SurvConcordWarning, "calibration-not-fitted"
+            )
         else:
             curve = {"predicted": predicted, "observed": smoothed}
             replicates = _resample(sample, predicted, resampling) if resampling else replicates
-    for note in notes:
-        issue(note)
+    for warning in (one for one in notes if not isinstance(one, Note)):
+        issue(warning)
     ici, e50, e90 = map(number, DISTANCES, distances.tolist())
     return Calibration(
         at=at,
@@ -153,7 +160,8 @@ def calibrate(
         e90=e90,
         n_subjects=n_subjects,
         n_events=n_events,
-        notes=tuple(map(str, notes)),
+        notes=(*predictions.notes, *remarks, *map(str, notes)),
+        n_followed=cohort.n_followed(at),
         _settings=options.settings,
         _groups=groups,
         _curve=curve,
@@ -165,7 +173,8 @@ def calibrate(
 
 def _warn_of_design(sample: Sample) -> None:
     if certain := np.count_nonzero((sample.risk == 0) | (sample.risk == 1)):
-        warn(
+        tell(
+            bool(np.where(sample.cohort.event, sample.risk == 0, sample.risk == 1).any()),
             f"{certain:,} predicted risk(s) are exactly 0 or 1, where log(-log(1 - risk)) is "
             f"infinite. The calibration slope and curve take them as {EDGE:g} from there, or as "
             "the most extreme other risk if that is nearer; the slope depends on this.",
@@ -173,16 +182,15 @@ def _warn_of_design(sample: Sample) -> None:
             "certain-risks",
         )
     if sample.knots is None:
-        warn(
+        note(
             "The predicted risks take too few values for a spline, so the calibration curve is "
-            "linear in log(-log(1 - risk)).",
-            SurvConcordWarning,
-            "no-spline",
+            "linear in log(-log(1 - risk))."
         )
 
 
-def _groups(sample: Sample, n_groups: int) -> Table:
-    n_groups = min(n_groups, len(sample.risk))
+def _groups(sample: Sample, chosen: int | None) -> Table:
+    """Only a user who can choose the number of groups is warned that one is left out."""
+    n_groups = min(chosen or 10, len(sample.risk))
     cuts = sample.quantiles(sample.risk, np.arange(1, n_groups) / n_groups)
     group = cuts.searchsorted(sample.risk)
     rows, doubtful = [], 0
@@ -196,6 +204,14 @@ def _groups(sample: Sample, n_groups: int) -> Table:
             sizes = len(members), np.count_nonzero(part.cohort.event)
             error = standard_error(part.cohort.contributions(influence))
             rows.append((*sizes, predicted, observed, error))
+    if unknown := [n for n, _, _, observed, _ in rows if np.isnan(observed)][doubtful:]:
+        tell(
+            chosen and max(unknown) >= 15,
+            f"In {len(unknown):,} of the calibration groups follow-up ends before `at`, so their "
+            "observed risk is left out. Use fewer groups, or an earlier `at`.",
+            SurvConcordWarning,
+            "group-not-followed",
+        )
     if doubtful:
         warn(
             f"In {doubtful:,} of the calibration groups few had entered by the first events, so "

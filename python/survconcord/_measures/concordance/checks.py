@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._counting.curves import NOISE, Curves
 from ..._counting.reading import SAME_UNITS, columns_before, warn_of_units
+from ..._counting.timeline import CASE, CENSORED
 from ..._data.checks import warn_of_direction
 from ..._data.cohort import Cohort
 from ..._data.options import Options, Settings, tmax_between
@@ -18,14 +19,15 @@ from ..._errors import (
     OrderWarning,
     TieWarning,
     collect_warnings,
+    tell,
     warn,
 )
 from ..._results.estimate import Table
 from ..._results.wording import amount
-from ..._types import Flags, Floats
+from ..._types import Flags
 
 _NOISE_AT_START = 0.02
-_MANY, _NEARLY_ALL = 0.1, 0.9  # shares of the comparable pairs
+_SLIGHT, _MANY, _NEARLY_ALL = 0.02, 0.1, 0.9  # shares of the comparable pairs
 
 
 def check_index(
@@ -38,14 +40,62 @@ def check_index(
 ) -> None:
     """``direction`` is the index with half credit for a tie."""
     curves = predictions.curves if isinstance(predictions, PredictedCurves) else None
-    if curves:
-        _warn_of_grid(table, options, curves.times, float(cohort.timeline.time.max()))
     _warn_of_floor(table, options)
-    warn_of_direction(direction, predictions)
-    _warn_of_ranking(table, options, curves, under_next)
+    _warn_of_unpaired_events(cohort, options)
+    n_cases = min(np.count_nonzero(cohort.event), table["cases"].sum() / cohort.case_weights.mean())
+    warn_of_direction(direction, float(n_cases), len(cohort), predictions)
+    if not (
+        isinstance(predictions, PredictedCurves) and _warn_of_units(table, predictions, options)
+    ):
+        if curves:
+            _warn_of_grid(table, options, curves, float(cohort.timeline.time.max()))
+        _warn_of_ranking(table, options, curves, under_next)
     _warn_of_missing_ids(cohort, options)
     if curves and options.rank_by != "hazard":
         warn_of_conditional_curves(cohort, curves)
+
+
+def _warn_of_unpaired_events(cohort: Cohort, options: Options) -> None:
+    """On periods, follow-up often ends with everyone who is left being censored in the last."""
+    timeline, convention = cohort.timeline, options.convention
+    if convention.censored_is_control:
+        return
+    last = np.flatnonzero(timeline.later == 0)
+    last = last[
+        (timeline.mass[CENSORED, last] > 0) & (timeline.time[last] < (options.tmax or np.inf))
+    ]
+    lost = timeline.mass[CASE, last].sum() / cohort.case_weights.mean()
+    if lost >= max(5, 0.05 * np.count_nonzero(cohort.event)):
+        warn(
+            f"The {amount(lost)} events at the last time, {timeline.time[last].max():g}, are in no "
+            f"pair: under the '{convention.name}' convention those who are censored then are not "
+            "known to have outlived them. If they survived that whole period, pass "
+            "`convention='survival'`, or give them a later time.",
+            TieWarning,
+            "last-events-unpaired",
+        )
+
+
+def _warn_of_units(table: Table, predictions: PredictedCurves, options: Options) -> bool:
+    """Curves in other units are read at the wrong times. That matters if they tie or cross."""
+    if len(table["time"]) < 5 or not predictions.shows_direction:
+        return False
+    if (ratio := predictions.events_over_expected()) is None:
+        return False
+    sample = predictions.curves.sample()
+    ordered = sample[np.argsort(sample.mean(axis=1), kind="stable")]
+    cross = np.mean(np.diff(ordered, axis=0) < -NOISE) > 0.05
+    matters = table["tied"].sum() > _MANY * table["comparable"].sum() or (
+        cross and options.at is None
+    )
+    tell(
+        matters,
+        f"The subjects had {'many times more' if ratio > 1 else 'far fewer'} events than the "
+        f"curves predict, so the curves may have been read at the wrong times. {SAME_UNITS}",
+        GridWarning,
+        "risk-far-from-observed",
+    )
+    return bool(matters)
 
 
 def _warn_of_floor(table: Table, settings: Settings) -> None:
@@ -53,7 +103,8 @@ def _warn_of_floor(table: Table, settings: Settings) -> None:
     if floored.any():
         weight = table["weight"] * table["comparable"]
         remedy = "a `tmin` or a `tmax`" if settings.entry else "a `tmax` before that time"
-        warn(
+        tell(
+            weight[floored].sum() > _SLIGHT * weight.sum(),
             f"G fell below `eps={settings.eps:g}` and was raised to it at {floored.sum():,} event "
             f"time(s), from {table['time'][floored].min():g} on, which carry "
             f"{weight[floored].sum() / weight.sum():.1%} of the weight. Those pairs are not fully "
@@ -63,9 +114,9 @@ def _warn_of_floor(table: Table, settings: Settings) -> None:
         )
 
 
-def _warn_of_grid(table: Table, settings: Settings, grid: Floats, last_time: float) -> None:
+def _warn_of_grid(table: Table, settings: Settings, curves: Curves, last_time: float) -> None:
     """``last_time`` is the longest follow-up."""
-    at = settings.at
+    at, grid = settings.at, curves.times
     times = table["time"] if at is None else np.full(len(table["time"]), at)
     late = columns_before(grid, times, inclusive=False) == len(grid)
     if late.any():
@@ -76,7 +127,10 @@ def _warn_of_grid(table: Table, settings: Settings, grid: Floats, last_time: flo
             held = f"{events} event(s) lie {held} `tmax={tmax}` leaves them out."
         else:
             held = f"`at={at:g}` lies {held}"
-        warn(f"{held} {SAME_UNITS}", GridWarning, "events-beyond-grid")
+        # An estimated curve ends at its last training time, which a few late events may pass.
+        weight = table["weight"] * table["comparable"]
+        matters = weight[late].sum() > _MANY * weight.sum() and times.max() > 1.025 * grid[-1]
+        tell(matters, f"{held} {SAME_UNITS}", GridWarning, "events-beyond-grid")
     warn_of_units(grid, last_time)
 
 
@@ -89,10 +143,14 @@ def _warn_of_ranking(
         at = settings.at
         early, moved_at = _before_curves_move(table, at, curves)
         if (share := np.sum(table["comparable"], where=early) / pairs) > _MANY:
+            # An estimated curve starts with a tiny step, which a test set may precede by chance.
+            moved = np.abs(curves.sample() - float(not curves.rising)).mean(axis=0)
+            first_step = moved[curves.times.searchsorted(moved_at)]
             with collect_warnings():
                 estimate = under_next()
             cause = "their events precede" if at is None else f"`at={at:g}` precedes"
-            warn(
+            tell(
+                share > 3 * _MANY or first_step > 0.05 * moved.max(),
                 f"{share:.0%} of the pairs are ranked by noise or tied because {cause} the grid "
                 f"time {moved_at:g}, before which the curves are still at their start. If each "
                 "column describes the period that ends at its time, pass `interpolation='next'`, "
