@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer[Any]]
+Positions = NDArray[np.uint32]  # places in a sorted order of the subjects, or the subjects there
 Flags = NDArray[np.bool_]
 
 

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from .._conventions import Side
+from .._counting import CASE, CENSORED, COMPETING
 from .._counting.arrays import accumulate
 from .._counting.size import is_short
-from .._counting.timeline import CASE, CENSORED, COMPETING, Timeline
+from .._counting.timeline import Timeline
 from .._types import Floats, Integers
 from .weights import Chance
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._conventions import Side
+from .._counting import CENSORED, COMPETING
 from .._counting.arrays import accumulate, add_at, spread, take
-from .._counting.timeline import CENSORED, COMPETING, Timeline
+from .._counting.timeline import Timeline
 from .._data.cohort import Cohort
 from .._data.options import tmax_between
 from .._errors import CensoringError, CensoringWarning, warn

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from .._conventions import Convention, Side
-from .._counting.timeline import CASE, CENSORED, COMPETING
+from .._counting import CASE, CENSORED, COMPETING
 from .._data.cohort import FEW_ROWS, Cohort, Memo
 from .._data.options import Options
 from .._errors import CensoringError, CensoringWarning, HorizonError, warn

@@ -6,10 +6,10 @@ import numpy as np
 
 from .._conventions import Convention
 from .._errors import NoComparablePairsError
-from .._types import Flags, Floats, Integers
+from .._types import Flags, Floats, Integers, Positions
+from . import CASE, CENSORED, COMPETING
 from .arrays import accumulate, take
-from .sorting import Positions
-from .timeline import CASE, CENSORED, COMPETING, Timeline
+from .timeline import Timeline
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats, Integers
+from .._types import Floats, Integers, Positions
 from .arrays import spread
 from .contest import Contest, PairCounts, TimedCurves
 from .count import count_pairs
 from .reading import step_reading
 from .segments import Segments, split
 from .size import is_small
-from .sorting import Positions
 from .values import read_columns
 
 _MOST_VALUES = 1 << 24  # that are read to be kept: 100,000 subjects by 160 times

@@ -1,13 +1,10 @@
 """A stable sort of many ranges of one array."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._types import Floats, Integers
+from .._types import Floats, Integers, Positions
 from .arrays import spread
 from .size import is_small
-
-Positions = NDArray[np.uint32]
 
 
 def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Integers) -> None:

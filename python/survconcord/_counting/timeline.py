@@ -6,14 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._conventions import Side
-from .._types import Flags, Floats, Integers
+from .._types import Flags, Floats, Integers, Positions
+from . import CENSORED, COMPETING
 from .arrays import accumulate, take
 from .size import is_short, is_small
-from .sorting import Positions, sort_ranges
-
-# Within a group subjects stand in this order, so that the controls of a case are one unbroken
-# run of positions under every convention, forwards (survivors) and backwards (competing events).
-COMPETING, CASE, CENSORED = 0, 1, 2
+from .sorting import sort_ranges
 
 
 class Entrants(NamedTuple):

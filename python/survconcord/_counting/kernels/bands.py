@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Floats, Integers
+from ..._types import Floats, Integers, Positions
 from ..blocks import Block
-from ..sorting import Positions
 from .compiler import kernel, summing_kernel, unsigned
 from .keys import Scale, bucket_of, key, key_range
 

@@ -4,9 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..._types import Floats, Integers
-from ..sorting import Positions
-from ..timeline import CASE, CENSORED, COMPETING
+from ..._types import Floats, Integers, Positions
+from .. import CASE, CENSORED, COMPETING
 from .compiler import kernel, unsigned
 
 

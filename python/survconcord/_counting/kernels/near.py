@@ -14,10 +14,9 @@ from functools import partial
 
 import numpy as np
 
-from ..._types import Floats, Integers
+from ..._types import Floats, Integers, Positions
 from ..pairing import Pairing
 from ..segments import Segments
-from ..sorting import Positions
 from ..threads import WORTH_A_THREAD, run
 from .compiler import kernel, unsigned
 from .instructions import add_to_younger, prefetch

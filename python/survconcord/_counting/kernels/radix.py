@@ -8,8 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._types import Floats, Integers
-from ..sorting import Positions
+from ..._types import Floats, Integers, Positions
 from ..threads import WORTH_A_THREAD, run, thread_count
 from .compiler import kernel, unsigned
 

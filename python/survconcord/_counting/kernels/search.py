@@ -10,11 +10,10 @@ rare, the second half of each table then stays out of the cache.
 
 from typing import NamedTuple
 
-from ..._types import Floats, Integers
+from ..._types import Floats, Integers, Positions
 from ..blocks import Block
 from ..curves import NOISE
 from ..reading import LINE, STEP, Reading
-from ..sorting import Positions
 from .compiler import kernel, summing_kernel, unsigned
 from .instructions import place_among_eight
 from .keys import Scale, bucket_of, key, key_range

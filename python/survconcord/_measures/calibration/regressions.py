@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from ..._censoring.cox_model import CoxModel
-from ..._counting.timeline import CASE, CENSORED
+from ..._counting import CASE, CENSORED
 from ..._data.cohort import Cohort
 from ..._types import Floats
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._censoring.source import Censoring
 from ..._censoring.weights import Chance
+from ..._counting import CASE
 from ..._counting.arrays import add_at
 from ..._counting.pairing import event_groups
-from ..._counting.timeline import CASE
 from ..._data.cohort import Cohort
 from ..._data.options import Options
 from ..._data.predictions import Predictions

@@ -9,16 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._censoring.weights import PairWeights
+from ..._counting import CASE, CENSORED
 from ..._counting import pairing as pairings
 from ..._counting.arrays import take
 from ..._counting.contest import Contest, ControlSurvival, PairCounts, TimedCurves
 from ..._counting.pairing import Pairing
 from ..._counting.recount import PairCounter
-from ..._counting.sorting import Positions
-from ..._counting.timeline import CASE, CENSORED
 from ..._data.cohort import Cohort
 from ..._data.options import Options
-from ..._types import Flags, Floats, Integers
+from ..._types import Flags, Floats, Integers, Positions
 
 
 @dataclass(frozen=True)
