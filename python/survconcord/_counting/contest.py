@@ -1,7 +1,8 @@
 """What every way of counting takes and returns, and how it reads the cases and the controls."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .curves import Curves
 from .flaws import Flaws
 from .pairing import Pairing
 from .reading import LINE, RATIO, Reading, intervals, step_reading
-from .scan import Visit, scan
+from .scan import Visit, Work, scan
 from .tolerance import last_tie
 from .values import read_values
 
@@ -42,9 +43,9 @@ class ControlSurvival:
 
 @dataclass(frozen=True)
 class PairCounts:
-    """Sums over each case's controls, of their weights, and over each control's cases, of theirs.
+    """For each case the weight of its controls, and for each control the weight of its cases.
 
-    The first four are by case. The last is what a standard error needs.
+    The first four fields are by case. The last is by control, which a standard error needs.
     """
 
     concordant: Floats
@@ -65,13 +66,8 @@ class Contest:
     case_weights: Floats  # each row gets its `by_control`
     survival: ControlSurvival | None
 
-    @property
-    def exact(self) -> bool:
-        """Whether sums over controls are whole numbers."""
-        return self.control_weight is None and self.survival is None
-
     def readings(self) -> list[NDArray[Any]]:
-        """By event time, all that settles which number is read from a control."""
+        """Arrays by event time. While none of them changes, each control keeps its value and G."""
         readings: list[NDArray[Any]] = [self.survival.column] if self.survival else []
         if isinstance(self.predictions, TimedCurves):
             rule, left, _, fraction = self.predictions.reading
@@ -104,7 +100,7 @@ class Contest:
         return -take(own, cases) if timed.curves.rising else take(own, cases)
 
     def tie_band(self) -> TieBand:
-        """It takes the cases in their order, or in any other among those with one reading."""
+        """The rule for ties. Cases that share a reading may reach it in any order."""
         timed, tolerance = self.predictions, self.convention.tie_tolerance
         if not isinstance(timed, TimedCurves) or timed.reading.rule != RATIO:
             return _within(tolerance)
@@ -114,8 +110,14 @@ class Contest:
         factor = take(np.exp(np.clip(tolerance * width, rounding, 700)), self.pairing.event_time)
         return lambda ratio: (ratio / factor, ratio * factor)
 
-    def visit_controls(self, visit: Visit) -> tuple[Floats, Floats]:
-        """Scan the curves beside each row's position, its weight and, if it has one, its G."""
+    def visit_controls(
+        self, work: Work, block_rows: int, n_totals: int, work_checks: bool = False
+    ) -> tuple[Floats, Floats]:
+        """Give ``work`` the curves, each row's position, its weight and, if it has one, its G.
+
+        Return the ``by_control`` of ``PairCounts``, and the totals. Curves are checked on the way,
+        unless the work does that itself.
+        """
         pairing, timed, n = self.pairing, self.as_curves(), self.pairing.n_rows
         # A row with no place in a role keeps position 0, where nobody is then a control.
         positions = [np.zeros(n, np.uint32) for _ in pairing.roles()]
@@ -125,8 +127,14 @@ class Contest:
         beside: list[NDArray[Any] | Curves] = [positions[0], weight, *positions[1:]]
         if self.survival:
             beside.append(self.survival.curves)
-        whole = visit if pairing.entering is None else _LessEntrants.of(visit)
-        return scan(whole, timed.curves, beside, timed.progress)
+        if pairing.entering is not None:
+            work = partial(_less_entrants, work)
+        check = isinstance(self.predictions, TimedCurves) and not work_checks
+        n_outputs = 2 * len(self.case_weights)
+        exact = self.control_weight is None and self.survival is None
+        visit = Visit(work, block_rows, timed.curves.rising, check, n_outputs, n_totals, exact)
+        outputs, totals = scan(visit, timed.curves, beside, timed.progress)
+        return outputs.reshape(-1, 2, n), totals
 
 
 def _within(tolerance: float) -> TieBand:
@@ -135,28 +143,13 @@ def _within(tolerance: float) -> TieBand:
     return lambda values: (last_tie(values, tolerance, -1), last_tie(values, tolerance, 1))
 
 
-@dataclass(frozen=True)
-class _LessEntrants:
-    """Visits each block a second time, to take rows back from the cases before their entry."""
-
-    visit: Visit
-    block_rows: int
-    n_outputs: int
-    n_totals: int
-    exact: bool
-    check_all: bool
-    rising: bool
-
-    @classmethod
-    def of(cls, visit: Visit) -> "_LessEntrants":
-        return cls(visit, *(getattr(visit, one.name) for one in fields(cls)[1:]))
-
-    def __call__(
-        self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats
-    ) -> list[Flaws] | None:
-        curves, position, weight, entering = rows
-        flaws = self.visit([curves, position, weight], outputs, totals)
-        too_early = np.zeros_like(outputs)
-        self.visit([curves, entering, -weight], too_early, totals)
-        outputs -= too_early
-        return flaws
+def _less_entrants(
+    work: Work, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats
+) -> list[Flaws] | None:
+    """Count a block, and then take each row back from the cases that precede its entry."""
+    curves, position, weight, entering = rows
+    flaws = work([curves, position, weight], outputs, totals)
+    too_early = np.zeros_like(outputs)
+    work([curves, entering, -weight], too_early, totals)
+    outputs -= too_early
+    return flaws

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._types import Floats, Integers
 from .blocks import rows_in_block
-from .contest import Contest, PairCounts, TimedCurves
+from .contest import Contest, PairCounts
 from .pairing import Pairing
 from .reading import STEP, Reading
 from .values import combine
@@ -20,7 +20,7 @@ _PAIRS = 1 << 16  # compared at once: few enough to stay in cache
 def count_directly(contest: Contest) -> PairCounts:
     timed, pairing, survival = contest.as_curves(), contest.pairing, contest.survival
     width = max(len(timed.curves.times), len(survival.curves.times) if survival else 0)
-    visit = _EveryPair(
+    work = _EveryPair(
         pairing,
         timed.reading.take(pairing.event_time),
         *contest.tie_band()(contest.case_values()),
@@ -29,13 +29,10 @@ def count_directly(contest: Contest) -> PairCounts:
         censoring_column=survival.column[pairing.event_time] if survival else np.empty(0, int),
         floor=survival.floor if survival else 0.0,
         rising=timed.curves.rising,
-        check_all=isinstance(contest.predictions, TimedCurves),
-        block_rows=rows_in_block(timed.curves, width),
-        exact=contest.exact,
     )
-    by_subject, totals = contest.visit_controls(visit)
+    block_rows = rows_in_block(timed.curves, width)
+    by_control, totals = contest.visit_controls(work, block_rows, 4 * len(work.low))
     concordant, tied, comparable, floored = totals.reshape(4, -1)
-    by_control = by_subject.reshape(-1, 2, pairing.n_rows)
     return PairCounts(concordant, tied, comparable, floored > 0, by_control)
 
 
@@ -52,17 +49,6 @@ class _EveryPair:
     censoring_column: Integers
     floor: float
     rising: bool
-    check_all: bool
-    block_rows: int
-    exact: bool
-
-    @property
-    def n_outputs(self) -> int:
-        return 2 * len(self.case_weights)
-
-    @property
-    def n_totals(self) -> int:
-        return 4 * len(self.low)
 
     def __call__(self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats) -> None:
         order = rows[1].argsort()

@@ -4,10 +4,11 @@ Counts add up over blocks of rows. So threads, memory-mapped files, lazily predi
 Dask differ only in who fetches the blocks, and all run the same ``Visit`` on them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from threading import Event
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,26 +29,22 @@ _FIXED_LANES = 16
 Scanned = tuple[Floats, Floats, list[Flaws]]  # outputs, totals, and the flaws of each block
 
 
-class Visit(Protocol):
-    """The work on one block. It travels to Dask's workers, so it must pickle."""
+# Takes a block of rows from each source, writes the block's outputs and adds to the totals. Work
+# that checks the curves itself returns the flaws that it found.
+Work = Callable[[Sequence[NDArray[Any]], Floats, Floats], list[Flaws] | None]
 
-    @property
-    def block_rows(self) -> int: ...
-    @property
-    def n_outputs(self) -> int: ...  # numbers written for each row
-    @property
-    def n_totals(self) -> int: ...  # sums added to by every block
-    @property
-    def exact(self) -> bool: ...  # whether those sums are whole numbers
-    @property
-    def check_all(self) -> bool: ...  # whether to check the curves on the way
-    @property
-    def rising(self) -> bool: ...
 
-    def __call__(
-        self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats
-    ) -> list[Flaws] | None:
-        """A visit that checks the curves itself returns what it found."""
+@dataclass(frozen=True)
+class Visit:
+    """What is done with each block of rows. It travels to Dask's workers, so it must pickle."""
+
+    work: Work
+    block_rows: int
+    rising: bool
+    check_all: bool  # whether to check the curves on the way
+    n_outputs: int  # numbers written for each row
+    n_totals: int = 0  # sums added to by every block
+    exact: bool = True  # whether those sums are whole numbers
 
 
 def scan(
@@ -112,7 +109,7 @@ def _visit_blocks(
         rows = slice(start, start + visit.block_rows)
         if visit.check_all:
             flaws += find_flaws(sources[0][rows], visit.rising, small)
-        flaws += visit([source[rows] for source in sources], outputs[:, rows], totals) or []
+        flaws += visit.work([source[rows] for source in sources], outputs[:, rows], totals) or []
     return flaws
 
 

@@ -6,7 +6,7 @@ along whichever axis is contiguous, and the pass runs at nearly the speed of mem
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,17 +44,6 @@ class DenseControls:
     far_weight: Floats  # of each segment's far controls
     cases_before: Floats  # the weight of the cases in earlier segments
     rising: bool
-    block_rows: int
-    exact: bool
-    check_all: ClassVar[bool] = False  # it does so itself
-
-    @property
-    def n_outputs(self) -> int:
-        return 2 * len(self.edges.credit_on)
-
-    @property
-    def n_totals(self) -> int:
-        return 2 * len(self.number)
 
     def __call__(
         self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats

@@ -25,11 +25,11 @@ _DENSE_EDGES = 4  # a grid is dense if its segments have at most this many edges
 def count_far(
     contest: Contest, segments: Segments, slots: Slots, floored: Flags
 ) -> tuple[Floats, Floats]:
-    """Return the sums of ``PairCounts`` by case and by subject, and fill in its ``floored``."""
+    """Return the sums of ``PairCounts`` by case and by control, and fill in its ``floored``."""
     survival, case_weights, n = contest.survival, contest.case_weights, contest.pairing.n_rows
     # Scores have far controls only when each control's G cuts time into segments.
     timed, is_timed = contest.as_curves(), isinstance(contest.predictions, TimedCurves)
-    curves, reading, exact = timed.curves, timed.reading.take(segments.event_time), contest.exact
+    curves, reading = timed.curves, timed.reading.take(segments.event_time)
     credit = _credit(slots, case_weights, contest.convention.tie_credit)
     segment_weight = np.add.reduceat(case_weights, segments.case_bounds[:-1], axis=1)
     segments_in_row = (segments.far_stop - segments.far_start).sum() / n
@@ -37,32 +37,33 @@ def count_far(
     width = len(curves.times) + (len(survival.curves.times) if survival else 0)
     block_rows = rows_in_block(curves, max(width, segments_in_row), edges_in_segment)
 
-    visit: DenseControls | SearchedControls
-    if reading.rule == STEP and survival is None and edges_in_segment <= _DENSE_EDGES:
+    work: DenseControls | SearchedControls
+    dense = reading.rule == STEP and survival is None and edges_in_segment <= _DENSE_EDGES
+    if dense:
         before = np.hstack([np.zeros((len(credit), 1)), segment_weight.cumsum(axis=1)])
         passed = np.concatenate([[0], contest.weight_by_position().cumsum()])
         far_weight = passed[segments.far_stop] - passed[segments.far_start]
         edges = dense_edges(slots, reading.left, credit)
-        visit = DenseControls(
-            *edges, segments, far_weight, before, curves.rising, block_rows, exact
-        )
+        work = DenseControls(*edges, segments, far_weight, before, curves.rising)
+        n_totals = 2 * len(work.number)
     else:
         scale = scale_of_curves(curves.rising) if is_timed else scale_of_scores(slots.edges)
         tables = _search_tables(segments, slots, credit, segment_weight, scale, survival)
-        visit = SearchedControls(reading, tables, curves.rising, is_timed, block_rows, exact)
+        work = SearchedControls(reading, tables, curves.rising)
+        n_totals = 2 * len(tables.edges) + len(tables.censoring_column)
         del tables
     del credit
 
-    by_subject, totals = contest.visit_controls(visit)
-    from_slot = visit.from_slot(totals, slots)
+    by_control, totals = contest.visit_controls(work, block_rows, n_totals, work_checks=dense)
+    from_slot = work.from_slot(totals, slots)
     if survival:
         floored |= segments.for_each_case(totals[len(from_slot) :] > 0)
-    del visit, totals  # this is where memory peaks
+    del work, totals  # this is where memory peaks
     by_case = np.empty((3, len(slots.tied_from)))
     by_case[0] = take(from_slot, slots.concordant_from)
     by_case[1] = take(from_slot, slots.tied_from) - by_case[0]
     by_case[2] = segments.for_each_case(from_slot[2 * slots.edge_bounds[:-1]])
-    return by_case, by_subject
+    return by_case, by_control
 
 
 def _credit(slots: Slots, case_weights: Floats, tie_credit: float) -> Floats:
@@ -108,17 +109,6 @@ class SearchedControls:
     reading: Reading
     tables: SearchTables
     rising: bool
-    check_all: bool
-    block_rows: int
-    exact: bool
-
-    @property
-    def n_outputs(self) -> int:
-        return 2 * len(self.tables.credit)
-
-    @property
-    def n_totals(self) -> int:
-        return 2 * len(self.tables.edges) + len(self.tables.censoring_column)
 
     def __call__(self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats) -> None:
         curves, position, weight, *censoring = rows

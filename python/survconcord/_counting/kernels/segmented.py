@@ -22,10 +22,10 @@ def count_by_segment(contest: Contest, segments: Segments) -> PairCounts:
 
     floored = np.zeros(len(pairing.case_position), np.bool_)
     if contest.readings():
-        by_case, by_subject = count_far(contest, segments, slots, floored)
+        by_case, by_control = count_far(contest, segments, slots, floored)
     else:
         by_case = np.zeros((3, len(pairing.case_position)))
-        by_subject = np.zeros((2 * len(case_weights), n))
+        by_control = np.zeros((len(case_weights), 2, n))
 
     if (pairing.control_start[segments.case_bounds[:-1]] < segments.far_start).any():
         weight, credit = contest.weight_by_position(), contest.convention.tie_credit
@@ -34,9 +34,9 @@ def count_by_segment(contest: Contest, segments: Segments) -> PairCounts:
             weight *= inverse
             floored |= meets_low
         by_position = count_near(pairing, segments, slots, weight, case_weights, credit, by_case)
-        for total, part in zip(by_subject, by_position, strict=True):
+        for total, part in zip(by_control.reshape(-1, n), by_position, strict=True):
             add_at(total, order, part * inverse if survival else pairing.signed(part))
-    return PairCounts(by_case[0], by_case[1], by_case[2], floored, by_subject.reshape(-1, 2, n))
+    return PairCounts(by_case[0], by_case[1], by_case[2], floored, by_control)
 
 
 def _place_own_values(contest: Contest, segments: Segments) -> Slots:

@@ -10,8 +10,8 @@ of n sqrt(d). Curves that jump, or that tie in large groups, widen the bands tow
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,36 +65,20 @@ def count_by_slab(contest: Contest, bounds: Integers) -> PairCounts:
     )
     width = max(len(timed.curves.times), len(bounds))
     block_rows = rows_in_block(timed.curves, width, 4 * bounds[-1] / len(bounds))
-    visit = _SlabControls(slabs, timed.curves.rising, block_rows, contest.exact)
-    by_subject, totals = contest.visit_controls(visit)
+    work = partial(_count_block, slabs, float(not timed.curves.rising))
+    by_control, totals = contest.visit_controls(work, block_rows, 4 * len(values))
     by_case = np.empty((4, bounds[-1]))
     by_case[:, by_value] = totals.reshape(4, -1)
-    by_control = by_subject.reshape(-1, 2, pairing.n_rows)
     return PairCounts(by_case[0], by_case[1], by_case[2], by_case[3] > 0, by_control)
 
 
-@dataclass(frozen=True)
-class _SlabControls:
-    """Its totals are the first four fields of ``PairCounts``, in the order of ``by_value``."""
-
-    slabs: Slabs
-    rising: bool
-    block_rows: int
-    exact: bool
-    check_all: ClassVar[bool] = True
-
-    @property
-    def n_outputs(self) -> int:
-        return 2 * len(self.slabs.weight)
-
-    @property
-    def n_totals(self) -> int:
-        return 4 * len(self.slabs.low)
-
-    def __call__(self, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats) -> None:
-        order, slabs = rows[1].argsort(kind="stable"), self.slabs
-        controls = Controls.of(order, rows[1][order], rows[2][order], len(slabs.weight))
-        blocks = as_block(rows[0]), as_block(rows[3] if len(rows) > 3 else rows[0])
-        lineup = Lineup.empty(len(order), len(slabs.weight), int(np.diff(slabs.bounds).max()))
-        count_slabs(*blocks, float(not self.rising), slabs, controls, lineup, totals.reshape(4, -1))
-        outputs[0::2, order], outputs[1::2, order] = controls.earned, controls.met
+def _count_block(
+    slabs: Slabs, origin: float, rows: Sequence[NDArray[Any]], outputs: Floats, totals: Floats
+) -> None:
+    """The totals are the first four fields of ``PairCounts``, in the order of ``by_value``."""
+    order = rows[1].argsort(kind="stable")
+    controls = Controls.of(order, rows[1][order], rows[2][order], len(slabs.weight))
+    blocks = as_block(rows[0]), as_block(rows[3] if len(rows) > 3 else rows[0])
+    lineup = Lineup.empty(len(order), len(slabs.weight), int(np.diff(slabs.bounds).max()))
+    count_slabs(*blocks, origin, slabs, controls, lineup, totals.reshape(4, -1))
+    outputs[0::2, order], outputs[1::2, order] = controls.earned, controls.met
