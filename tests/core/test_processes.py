@@ -89,16 +89,16 @@ def test_ctrl_c_abandons_the_remaining_blocks(threads):
     code = """
 import os, signal, threading, time
 from support.cohorts import weibull_cohort
-from survconcord._counting.kernels import far
+from survconcord._counting.kernels import segmented
 signal.signal(signal.SIGINT, signal.default_int_handler)
-count, blocks = far.count_block, []
+count, blocks = segmented.count_block, []
 def interrupting(*arguments):
     count(*arguments)
     time.sleep(0.05)
     blocks.append(arguments[0].n_rows)
     if len(blocks) == 3:
         os.kill(os.getpid(), signal.SIGINT)
-far.count_block, far.rows_in_block = interrupting, lambda *_: 4000
+segmented.count_block, segmented.rows_in_block = interrupting, lambda *_: 4000
 sc.set_num_threads(int(sys.argv[1]))
 try:
     sc.td_uno(*weibull_cohort(200_000).curves)

@@ -72,7 +72,7 @@ def test_in_simulation_3_unos_c_depends_on_the_period_only_without_ph(study):
 
 def test_the_schoenfeld_test_is_rs():
     robjects = require("rpy2.robjects")
-    schoenfeld_pvalue = require("survconcord._paper.rank_reversal").schoenfeld_pvalue
+    schoenfeld_pvalue = require("survconcord._paper.simulations").schoenfeld_pvalue
     sample = simulate.non_proportional_hazards(300, rng=0)
     # Grambsch and Therneau's test with the average variance, on survival's residuals.
     expected = robjects.r("""function(z, time) {

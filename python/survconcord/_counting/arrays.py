@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Floats, Integers
-from .size import is_short
+from .._types import Floats, Integers, Positions
+from .size import is_short, is_small
 from .threads import run, thread_count
 
 _SHARE = 400_000  # values; fewer are taken before another thread has started
@@ -56,3 +56,16 @@ def spread(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
     sizes = np.subtract(stops, starts, dtype=np.int64)
     part = np.arange(len(sizes)).repeat(sizes)
     return part, np.arange(len(part)) + (stops - sizes.cumsum())[part]
+
+
+def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Integers) -> None:
+    """Sort ``values[start:stop]`` stably and in place for each range; ``carried`` moves too."""
+    values += 0.0  # -0.0 becomes 0.0, which it equals
+    if not is_small(len(values)):
+        from .kernels.radix import radix_sort
+
+        radix_sort(values, carried, starts, stops)
+        return
+    part, inside = spread(starts, stops)
+    order = inside[np.lexsort((values[inside], part))]
+    values[inside], carried[inside] = values[order], carried[order]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from math import ulp
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from .flaws import Flaws
 from .pairing import Pairing
 from .reading import LINE, RATIO, Reading, intervals, step_reading
 from .scan import Visit, Work, scan
-from .tolerance import last_tie
 from .values import read_values
 
 # From the cases' values to the lowest and the highest value that ties with each.
@@ -153,3 +153,18 @@ def _less_entrants(
     work([curves, entering, -weight], too_early, totals)
     outputs -= too_early
     return flaws
+
+
+def last_tie(values: Floats, tolerance: float, direction: int) -> Floats:
+    """The farthest x below (-1) or above (1) each value with ``abs(x - value) <= tolerance``."""
+    # A difference of half a last digit more still rounds to the tolerance. Near 0, where numbers
+    # lie closer together, that takes in many of them. This guess is then a step or two off at most.
+    edge: Floats = values + direction * tolerance + direction * ulp(tolerance) / 2
+    with np.errstate(invalid="ignore", over="ignore"):  # an infinite value is its own limit
+        while (too_far := abs(edge - values) > tolerance).any():
+            np.nextafter(edge, values, out=edge, where=too_far)
+        while True:
+            beyond = np.nextafter(edge, direction * np.inf)
+            if not (ties := abs(beyond - values) <= tolerance).any():
+                return edge
+            np.copyto(edge, beyond, where=ties)

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import ceil
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from .._types import Floats, Integers
@@ -16,13 +18,20 @@ from .._types import Floats, Integers
 NOISE = 1e-5
 
 # Values in a block that has to be computed or converted: 32 MB of float64.
-_BLOCK_VALUES = 1 << 22
+_COMPUTED_VALUES = 1 << 22
 _SAMPLE_ROWS = 256
+
+# A block should stay in cache between its check and its count, yet be long enough to pay for
+# loading each segment's tables. It also sets how long Ctrl-C can wait.
+_BLOCK_VALUES = 1 << 21
+_BLOCK_ROWS = (256, 16_384)
+_LONG_BLOCK = 50_000  # rows; beyond this, more is lost in the cache than is saved on large tables
+_COLUMN_PIECE = 2560  # rows; shorter pieces of a column-major matrix are slow to fetch
 
 
 def rows_to_compute(grid: Floats) -> int:
-    """How many curves on this grid make one such block."""
-    return max(1, _BLOCK_VALUES // len(grid))
+    """How many curves on this grid to compute or convert at once."""
+    return max(1, _COMPUTED_VALUES // len(grid))
 
 
 @dataclass(frozen=True)
@@ -76,3 +85,38 @@ class Curves:
     def sample(self) -> NDArray[Any]:
         """The first few rows, without predicting them again."""
         return self._sample[0] if self._sample else self[0 : min(self.n_subjects, _SAMPLE_ROWS)]
+
+
+class Block(NamedTuple):
+    """Row r, column c is ``values[r * row_step + c * column_step]``.
+
+    Row-major, column-major and strided input then share one compiled kernel, and need no copy.
+    """
+
+    values: NDArray[Any]
+    n_rows: int
+    n_columns: int
+    row_step: int
+    column_step: int
+
+
+def rows_in_block(curves: Curves, values_in_row: float, edges_in_segment: float = 0) -> int:
+    """How many rows to count at once."""
+    rows = min(max(_BLOCK_VALUES / values_in_row, _BLOCK_ROWS[0]), _BLOCK_ROWS[1])
+    for_tables = max(min(8 * edges_in_segment, _LONG_BLOCK), 2 * edges_in_segment)
+    blocks = ceil(curves.n_subjects / max(rows, for_tables, _COLUMN_PIECE * curves.column_major))
+    # An even number of equal blocks keeps two threads equally busy.
+    return ceil(curves.n_subjects / (blocks + blocks % 2 if blocks > 1 else 1))
+
+
+def as_block(rows: NDArray[Any]) -> Block:
+    """View the rows in place; only an unusual type or order costs a copy, of this block alone."""
+    if rows.dtype not in (np.float64, np.float32):
+        rows = rows.astype(np.float64)
+    if not rows.flags.aligned or any(s < 0 or s % rows.itemsize for s in rows.strides):
+        rows = rows.copy()
+    n_rows, n_columns = rows.shape
+    row_step, column_step = (stride // rows.itemsize for stride in rows.strides)
+    extent = (n_rows - 1) * row_step + (n_columns - 1) * column_step + 1
+    values = as_strided(rows, (extent,), (rows.itemsize,), writeable=False)
+    return Block(values, n_rows, n_columns, row_step, column_step)

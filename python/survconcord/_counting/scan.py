@@ -4,10 +4,11 @@ Counts add up over blocks of rows. So threads, memory-mapped files, lazily predi
 Dask differ only in who fetches the blocks, and all run the same ``Visit`` on them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from threading import Event
+from threading import Event, Lock
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,9 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, require
 from .._types import Floats
+from .._waiting import BAR, waiting
 from .curves import Curves
-from .flaws import Flaws, describe_invalid, judge
-from .inspection import InvalidCurvesError, find_flaws
-from .progress import progress_bar
+from .flaws import Flaws, InvalidCurvesError, describe_invalid, find_flaws, judge
 from .size import is_small
 from .threads import run, thread_count
 
@@ -81,7 +81,7 @@ def _scan_here(
     flaws: list[Flaws] = []
     abandoned = Event()
 
-    with progress_bar(n, curves.out_of_core, progress) as advance:
+    with _progress_bar(n, curves.out_of_core, progress) as advance:
 
         def run_lane(lane: int) -> Floats:
             totals = np.zeros(visit.n_totals)
@@ -136,3 +136,38 @@ def _scan_chunks(visit: Visit, array: Any, beside: Sequence[Any]) -> Scanned:
 def _visit_chunk(visit: Visit, small: bool, *sources: NDArray[Any]) -> Scanned:
     outputs, totals = np.zeros((visit.n_outputs, len(sources[0]))), np.zeros(visit.n_totals)
     return outputs, totals, _visit_blocks(visit, small, sources, outputs, totals)
+
+
+@contextmanager
+def _progress_bar(
+    n_subjects: int, out_of_core: bool, progress: bool | None
+) -> Iterator[Callable[[int], None]]:
+    """Yield a function that any thread calls with the number of subjects that it has done.
+
+    With ``progress=None`` the bar shows only for curves that are not in memory, on a terminal or
+    in a notebook, once the pass has taken a second.
+    """
+    if not (out_of_core if progress is None else progress):
+        yield lambda _: None
+        return
+    from tqdm.auto import tqdm
+
+    lock = Lock()
+    with (
+        tqdm(
+            total=n_subjects,
+            desc="Reading curves",
+            unit=" subjects",
+            unit_scale=True,
+            leave=False,
+            delay=0 if progress else 1,
+            disable=False if progress else None,
+        ) as bar,
+        waiting(BAR),
+    ):
+
+        def advance(subjects: int) -> None:
+            with lock:
+                bar.update(subjects)
+
+        yield advance

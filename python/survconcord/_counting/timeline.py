@@ -8,9 +8,8 @@ import numpy as np
 from .._conventions import Side
 from .._types import Flags, Floats, Integers, Positions
 from . import CENSORED, COMPETING
-from .arrays import accumulate, take
+from .arrays import accumulate, sort_ranges, take
 from .size import is_short, is_small
-from .sorting import sort_ranges
 
 
 class Entrants(NamedTuple):

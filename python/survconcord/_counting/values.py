@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import Floats, Integers
-from .blocks import as_block, rows_in_block
-from .curves import NOISE, Curves
+from .curves import NOISE, Curves, as_block, rows_in_block
 from .flaws import describe_invalid
 from .reading import LINE, STEP, Reading
 from .scan import Visit, scan

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._censoring.weights import Linear, Status, inner
 from .._conventions import Convention
-from .._counting.tolerance import last_tie
+from .._counting.contest import last_tie
 from .._data.cohort import Cohort
 from .._types import Floats, Integers
 

@@ -15,8 +15,7 @@ from .. import discretize
 from ..models import DiscreteTimeForest
 from .boxplots import draw_boxes, draw_reference
 from .datasets import Dataset, read
-from .measures import both_indices, predict_periods
-from .networks import network
+from .measures import both_indices, network, predict_periods
 from .plan import Estimates, Replicate, Request, Study
 
 # From a data set and a seed: the encoder of its categories, and the models by setting.

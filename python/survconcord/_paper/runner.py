@@ -6,13 +6,11 @@ import pandas as pd
 from tqdm import tqdm
 
 from .._errors import InputError, require
-from .censoring_bias import SIMULATION_1, SIMULATION_2
-from .convergence import CONVERGENCE
 from .folder import StudyFolder
 from .measures import under_convention
 from .plan import Estimates, Replicate, Request
-from .rank_reversal import SIMULATION_3
 from .real_data import NETWORK, TUNING
+from .simulations import CONVERGENCE, SIMULATION_1, SIMULATION_2, SIMULATION_3
 
 _STUDIES = {
     "simulation-1": SIMULATION_1,

@@ -3,8 +3,6 @@
 All but ``uno_by_horizon`` are read from a result's ``by_time`` table, without counting again.
 """
 
-from ._counts import auc_by_time, decomposition, effective_events, eps_sensitivity, tmax_sensitivity
-from ._horizons import uno_by_horizon
 from ._plots import (
     plot_auc_by_time,
     plot_decomposition,
@@ -12,6 +10,14 @@ from ._plots import (
     plot_eps_sensitivity,
     plot_tmax_sensitivity,
     plot_uno_by_horizon,
+)
+from ._tables import (
+    auc_by_time,
+    decomposition,
+    effective_events,
+    eps_sensitivity,
+    tmax_sensitivity,
+    uno_by_horizon,
 )
 
 __all__ = [

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._results.plots import REFERENCE, UNWEIGHTED, WEIGHTED, prepare_axes
-from . import _counts, _horizons
+from . import _tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _FEW_TIMES = 30
 
 def plot_decomposition(result: ConcordanceResult, *, ax: Axes | None = None) -> Axes:
     """Draw the concordance of the seen and the hidden pairs, each as wide as its share."""
-    _, unweighted, theta, c_tilde = _counts.decomposition(result).iloc[0]
+    _, unweighted, theta, c_tilde = _tables.decomposition(result).iloc[0]
     ax = prepare_axes(ax)
     parts = [(0.0, theta, unweighted, UNWEIGHTED, "Comparable pairs")]
     if not np.isnan(c_tilde):
@@ -46,10 +46,10 @@ def plot_auc_by_time(
 
     A line shows the AUC pooled in ``bins``: by default 8, if there are more than 30 event times.
     """
-    table = _counts.auc_by_time(result)
+    table = _tables.auc_by_time(result)
     if bins is None and len(table) > _FEW_TIMES:
         bins = 8
-    pooled = None if bins is None else _counts.auc_by_time(result, bins)
+    pooled = None if bins is None else _tables.auc_by_time(result, bins)
     ax = prepare_axes(ax)
     ax.scatter(
         table["time"],
@@ -76,7 +76,7 @@ def plot_auc_by_time(
 
 def plot_effective_events(result: ConcordanceResult, *, ax: Axes | None = None) -> Axes:
     """Draw the number of events up to each time, and what they are worth under their weights."""
-    table = _counts.effective_events(result)
+    table = _tables.effective_events(result)
     ax = prepare_axes(ax)
     for column, colour, style, name in (
         ("events", REFERENCE, "--", "Observed"),
@@ -93,14 +93,12 @@ def plot_eps_sensitivity(
     result: ConcordanceResult, eps: ArrayLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Draw the estimate against the floor on G, and mark the floor that was used."""
-    table = _counts.eps_sensitivity(result, eps).sort_values("eps")
+    table = _tables.eps_sensitivity(result, eps).sort_values("eps")
     ax = prepare_axes(ax)
     ax.plot(table["eps"], table["estimate"], color=WEIGHTED)
     label = f"{result.index} with eps = {result.settings.eps:g}: {result.estimate:.3f}"
     ax.plot(np.array([result.settings.eps]), result.estimate, "o", color="black", label=label)
-    ax.set(xlabel="Floor on the censoring survival function (eps)", ylabel="Concordance")
-    _keep_in_proportion(ax)
-    _legend(ax)
+    _finish_concordance(ax, "Floor on the censoring survival function (eps)")
     return ax
 
 
@@ -108,7 +106,7 @@ def plot_tmax_sensitivity(
     result: ConcordanceResult, tmax: ArrayLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Draw the estimate against the time at which events stop counting."""
-    table = _counts.tmax_sensitivity(result, tmax).sort_values("tmax")
+    table = _tables.tmax_sensitivity(result, tmax).sort_values("tmax")
     ax = prepare_axes(ax)
     if tmax is None:
         step = "post" if result.settings.convention.include_tmax else "pre"
@@ -119,9 +117,7 @@ def plot_tmax_sensitivity(
     else:
         ax.plot(table["tmax"], table["estimate"], "o-", color=WEIGHTED, markersize=4)
     _mark_estimate(ax, result)
-    ax.set(xlabel="Truncation time (tmax)", ylabel="Concordance")
-    _keep_in_proportion(ax)
-    _legend(ax)
+    _finish_concordance(ax, "Truncation time (tmax)")
     return ax
 
 
@@ -137,7 +133,7 @@ def plot_uno_by_horizon(
     **options: object,
 ) -> Axes:
     """Draw Uno's C at each horizon, with its pointwise interval, beside time-dependent Uno."""
-    table = _horizons.uno_by_horizon(
+    table = _tables.uno_by_horizon(
         time, event, surv, times, at=at, confidence_level=confidence_level, **options
     ).sort_values("at")
     ax = prepare_axes(ax)
@@ -149,9 +145,7 @@ def plot_uno_by_horizon(
         ax.fill_between(*band, color=WEIGHTED, alpha=0.15, linewidth=0, label=label)
     overall = table["td_uno"].iloc[0]
     ax.axhline(overall, color=REFERENCE, linestyle="--", lw=1, label=f"td_uno: {overall:.3f}")
-    ax.set(xlabel="Horizon at which the curves are compared", ylabel="Concordance")
-    _keep_in_proportion(ax)
-    _legend(ax)
+    _finish_concordance(ax, "Horizon at which the curves are compared")
     return ax
 
 
@@ -160,11 +154,13 @@ def _mark_estimate(ax: Axes, result: ConcordanceResult, colour: str = REFERENCE)
     ax.axhline(result.estimate, color=colour, linestyle="--", linewidth=1, label=label)
 
 
-def _keep_in_proportion(ax: Axes, span: float = 0.05) -> None:
-    """Widen a narrow vertical axis, on which a change in the fourth decimal would look large."""
+def _finish_concordance(ax: Axes, xlabel: str, span: float = 0.05) -> None:
+    """Label the plot, and widen an axis on which a change in the fourth decimal looks large."""
+    ax.set(xlabel=xlabel, ylabel="Concordance")
     low, high = ax.get_ylim()
     if high - low < span:
         ax.set_ylim((low + high - span) / 2, (low + high + span) / 2)
+    _legend(ax)
 
 
 def _legend(ax: Axes, **placement: Any) -> None:

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -14,7 +14,6 @@ from .. import discretize, td_uno
 from .._errors import InputError
 from .._scalars import check_count
 from .._types import Flags, Floats, Numbers
-from ._checks import as_outcomes
 
 Model = TypeVar("Model", bound="DiscreteTimeModel")
 
@@ -42,7 +41,7 @@ class DiscreteTimeModel(BaseEstimator, ABC):  # type: ignore[misc]
         except ValueError as error:
             raise InputError(f"`random_state` is not usable: {error}", "random_state") from error
         covariates = self._as_covariates(X, reset=True)
-        time, event = as_outcomes(y, len(covariates))
+        time, event = _as_outcomes(y, len(covariates))
         times, at_risk, failed = _expand_to_periods(time, event, self.cuts)
         if not failed.any() or failed.sum() == at_risk.sum():
             raise InputError(
@@ -82,7 +81,7 @@ class DiscreteTimeModel(BaseEstimator, ABC):  # type: ignore[misc]
     def score(self, X: ArrayLike, y: ArrayLike) -> float:
         """Return time-dependent Uno's index; with ``cuts``, on the outcomes put into periods."""
         surv = self.predict_survival_function(X).to_numpy().T
-        time, event = as_outcomes(y, len(surv))
+        time, event = _as_outcomes(y, len(surv))
         if self.cuts is None:
             return td_uno(time, event, surv, self.times_, se=False).estimate
         period, event = discretize(time, event, self.cuts)
@@ -116,3 +115,29 @@ def _expand_to_periods(
     # with none of it would overstate it. So it counts once it is past the midpoint.
     at_risk = failed | (time[:, None] >= (edges[:-1] + edges[1:]) / 2)
     return edges[1:], at_risk, failed
+
+
+def _as_outcomes(y: ArrayLike, n_subjects: int) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Split scikit-survival's structured array into ``(time, event)``."""
+    outcomes = np.asarray(y)
+    fields = outcomes.dtype.names or ()
+    kinds = [outcomes.dtype[field].kind for field in fields]
+    if outcomes.ndim != 1 or len(fields) != 2 or kinds[0] != "b" or kinds[1] not in "iuf":
+        raise InputError(
+            "`y` must be a structured array of a boolean event and then a numeric time; got "
+            f"shape {outcomes.shape} and dtype {outcomes.dtype}. Make one with "
+            "numpy.rec.fromarrays([event == 1, time]) or sksurv.util.Surv.",
+            "y",
+        )
+    if len(outcomes) != n_subjects:
+        raise InputError(f"`y` has {len(outcomes)} subjects, but `X` has {n_subjects}.", "y")
+    time = outcomes[fields[1]].astype(np.float64)
+    invalid = np.flatnonzero(~np.isfinite(time) | (time < 0))
+    if len(invalid):
+        raise InputError(
+            f"The times in `y` must be finite and not negative; {len(invalid)} of them are not, "
+            f"the first ({time[invalid[0]]}) at <position>.",
+            "y",
+            (int(invalid[0]),),
+        )
+    return time, outcomes[fields[0]]

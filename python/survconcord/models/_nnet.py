@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from .._scalars import check_count
 from .._stored import public
 from .._types import Flags, Floats, Numbers
 from ._base import DiscreteTimeModel
-from ._checks import check_rate
 
 
 @public
@@ -144,8 +144,8 @@ class NnetSurvival(DiscreteTimeModel):
             )
         for size in self.hidden_layer_sizes:
             check_count("hidden_layer_sizes", size)
-        check_rate("l2", self.l2, allow_zero=True)
-        check_rate("learning_rate", self.learning_rate, allow_zero=False)
+        _check_rate("l2", self.l2, allow_zero=True)
+        _check_rate("learning_rate", self.learning_rate, allow_zero=False)
         check_count("batch_size", self.batch_size)
         check_count("max_epochs", self.max_epochs)
         if self.patience is not None:
@@ -167,3 +167,10 @@ def _logits(layers: list[Any], inputs: Any) -> Any:
         inputs = inputs * (inputs > 0)
     weights, bias = layers[-1]
     return inputs @ weights + bias
+
+
+def _check_rate(name: str, value: object, *, allow_zero: bool) -> None:
+    """Refuse anything but a finite positive number, or 0 where that has a meaning."""
+    if not (isinstance(value, Real) and 0 <= float(value) < np.inf and (allow_zero or value != 0)):
+        bound = "0 or more" if allow_zero else "above 0"
+        raise InputError(f"`{name}` must be a finite number, {bound}; got {value!r}.", name)

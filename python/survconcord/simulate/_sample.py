@@ -1,13 +1,11 @@
 """A simulated data set together with the truth behind it."""
 
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .._errors import InputError
 from .._stored import public
 from .._types import Floats
 
@@ -66,9 +64,3 @@ class Sample:
             f"<Sample of {len(self.time):,} subjects in {len(self.cuts)} periods, "
             f"{1 - self.event.mean():.0%} censored>"
         )
-
-
-def check_share(name: str, value: object, *, largest: float) -> None:
-    """Refuse a share outside 0 to ``largest``, such as a percentage."""
-    if not (isinstance(value, Real) and 0 <= float(value) <= largest):
-        raise InputError(f"`{name}` must be a number from 0 to {largest}; got {value!r}.", name)

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Floats, Integers
-from ..blocks import Block, as_block
-from ..flaws import Flaws
-from ..inspection import find_flaws, flawless
+from ..curves import Block, as_block
+from ..flaws import Flaws, find_flaws, flawless
 from ..segments import Segments
 from .compiler import summing_kernel, unsigned
 from .slots import Slots

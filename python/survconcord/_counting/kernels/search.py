@@ -11,8 +11,7 @@ rare, the second half of each table then stays out of the cache.
 from typing import NamedTuple
 
 from ..._types import Floats, Integers, Positions
-from ..blocks import Block
-from ..curves import NOISE
+from ..curves import NOISE, Block
 from ..reading import LINE, STEP, Reading
 from .compiler import kernel, summing_kernel, unsigned
 from .instructions import place_among_eight

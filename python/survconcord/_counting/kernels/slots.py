@@ -11,11 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Floats, Integers, Positions
-from ..arrays import take
+from ..arrays import sort_ranges, take
 from ..contest import TieBand
 from ..pairing import Pairing
 from ..segments import Segments
-from ..sorting import sort_ranges
 from .compiler import kernel, unsigned
 
 _PADDING = 7  # a search reads eight edges at once, and may start at the last

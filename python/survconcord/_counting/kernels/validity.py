@@ -5,8 +5,7 @@ After a change here, delete the cached kernels (``__pycache__``): Numba will not
 
 import numpy as np
 
-from ..blocks import Block
-from ..curves import NOISE
+from ..curves import NOISE, Block
 from .compiler import kernel, unsigned
 
 

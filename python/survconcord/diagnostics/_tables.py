@@ -1,13 +1,31 @@
-"""Diagnostics that reweight or regroup a result's counts by time."""
+"""Each diagnostic as a table. All but ``uno_by_horizon`` reuse a result's counts by time."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._errors import CensoringError, CensoringWarning, InputError, NoComparablePairsError, warn
+from .._data.curve_forms import CurvesLike, as_curves
+from .._data.vectors import as_numbers
+from .._errors import (
+    CensoringError,
+    CensoringWarning,
+    GridWarning,
+    InputError,
+    NoComparablePairsError,
+    collect_warnings,
+    issue,
+    warn,
+)
+from .._measures.concordance.fixed_ranking import uno_at
+from .._measures.concordance.time_dependent import td_uno
 from .._results.estimate import ConcordanceResult
+from .._results.intervals import critical_value
 from .._scalars import as_count
-from .._types import Floats
+from .._types import Floats, Numbers
+
+_MOST_HORIZONS = 100
 
 
 def decomposition(result: ConcordanceResult) -> pd.DataFrame:
@@ -86,7 +104,7 @@ def eps_sensitivity(result: ConcordanceResult, eps: ArrayLike | None = None) -> 
     if eps is None:
         floors = np.arange(0 if lowest.all() else 1, 101) / 100
     else:
-        floors = as_values(eps, "eps", largest=1.0)
+        floors = _as_values(eps, "eps", largest=1.0)
     if not (floors.all() or lowest.all()):
         raise CensoringError(
             f"G is 0 at time {counts['time'][lowest == 0].min():g}, so `eps=0` gives no estimate. "
@@ -112,7 +130,7 @@ def tmax_sensitivity(result: ConcordanceResult, tmax: ArrayLike | None = None) -
     if tmax is None:
         limits = np.union1d(times if inclusive else times[1:], own)
     else:
-        limits = as_values(tmax, "tmax")
+        limits = _as_values(tmax, "tmax")
     if limits.max() > own:
         raise InputError(
             f"This result holds no counts beyond its tmax of {own:g}; got {limits.max():g}. "
@@ -138,7 +156,7 @@ def tmax_sensitivity(result: ConcordanceResult, tmax: ArrayLike | None = None) -
 
 
 def _counts(result: ConcordanceResult) -> pd.DataFrame:
-    """``by_time`` with N (``score``), w N (``agreement``) and w P (``pairs``)."""
+    """``by_time`` with the pairs' credit (``score``), and both it and their number weighted."""
     if not isinstance(result, ConcordanceResult):
         raise InputError(
             f"`result` must be a ConcordanceResult; got {type(result).__name__}. Pass what an "
@@ -176,7 +194,7 @@ def _require_weights_by_time(result: ConcordanceResult, diagnostic: str) -> None
         )
 
 
-def as_values(values: ArrayLike, argument: str, largest: float = np.inf) -> Floats:
+def _as_values(values: ArrayLike, argument: str, largest: float = np.inf) -> Floats:
     """Check that ``values`` is a number or a list of numbers from 0 to ``largest``."""
     array = np.atleast_1d(values)
     numbers = array.dtype.kind in "iuf" and array.ndim == 1 and array.size
@@ -186,3 +204,52 @@ def as_values(values: ArrayLike, argument: str, largest: float = np.inf) -> Floa
             argument,
         )
     return array.astype(np.float64)
+
+
+def uno_by_horizon(
+    time: Numbers,
+    event: Numbers,
+    surv: CurvesLike,
+    times: Numbers | None = None,
+    *,
+    at: ArrayLike | None = None,
+    confidence_level: float = 0.95,
+    **options: object,
+) -> pd.DataFrame:
+    """``uno_at`` at each of several horizons. It moves only where the curves change their order.
+
+    The columns are ``at``, ``estimate``, ``standard_error``, ``ci_low``, ``ci_high`` and, for
+    reference, ``td_uno``, which is the same in every row. ``options`` are those of ``uno_at``.
+    By default ``at`` is every grid time after 0, or 100 of them if there are more. Each horizon
+    reads the curves once.
+    """
+    critical_value(confidence_level)  # refuse a bad level before the counting, not after
+    if "rank_by" in options:
+        raise InputError("At a fixed horizon subjects are ranked by survival only.", "rank_by")
+    given: dict[str, Any] = options
+    overall = td_uno(time, event, surv, times, **given)
+    if at is None:
+        n_rows = overall.settings.n_rows or overall.n_subjects
+        horizons = _default_horizons(surv, times, n_rows, overall.by_time["time"])
+    else:
+        horizons = _as_values(at, "at")
+    rows = []
+    with collect_warnings() as held:
+        for horizon in horizons:
+            result = uno_at(time, event, surv, times, at=horizon, **given)
+            has_error = result.standard_error is not None
+            interval = result.confidence_interval(confidence_level) if has_error else (None, None)
+            rows.append([horizon, result.estimate, result.standard_error, *interval])
+    # td_uno has warned of G already, and a reversed ranking at one horizon is the finding itself.
+    for warning in held:
+        if isinstance(warning, GridWarning):
+            issue(warning)
+    columns = ["at", "estimate", "standard_error", "ci_low", "ci_high"]
+    return pd.DataFrame(rows, columns=columns, dtype=float).assign(td_uno=overall.estimate)
+
+
+def _default_horizons(surv: Any, times: Any, n_subjects: int, event_times: Numbers) -> Any:
+    grid = as_curves(surv, times, n_subjects, as_numbers(event_times, "time")).times
+    # At time 0 no curve has moved, so all pairs are tied.
+    grid = grid[1:] if grid[0] == 0 and len(grid) > 1 else grid
+    return grid[np.linspace(0, len(grid) - 1, min(len(grid), _MOST_HORIZONS)).round().astype(int)]
