@@ -9,13 +9,14 @@ library(prodlim)
 
 # The AUC, the Brier score and the scaled Brier score (Score's IPA), with the errors of the first
 # two. G is Kaplan-Meier, or a Cox model if `outcomes` has further columns.
-score_horizons <- function(outcomes, risk, horizons, se = TRUE) {
+score_horizons <- function(outcomes, risk, horizons, se = TRUE, conservative = FALSE) {
   stopifnot(!is.unsorted(horizons, strictly = TRUE))
   covariates <- setdiff(names(outcomes), c("time", "event"))
   fit <- riskRegression::Score(
     list(ours = as.matrix(risk)), reformulate(c("1", covariates), "Hist(time, event)"),
     data = data.table::copy(outcomes), # Score reorders its data in place
     times = horizons, cause = 1, summary = "ipa", se.fit = se, contrasts = FALSE,
+    conservative = conservative,
     cens.model = if (length(covariates) > 0) "cox" else "km"
   )
   brier <- fit$Brier$score[fit$Brier$score$model == "ours", ]

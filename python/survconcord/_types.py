@@ -21,4 +21,5 @@ class Array(Protocol):
 Numbers = Array | Sequence[float | Array | Sequence[float]]  # a vector or a matrix
 Labels = Array | Sequence[Hashable]
 Interpolation = Literal["previous", "next", "linear"]
+CalibrationMethod = Literal["cox", "binomial"]
 Ranking = Literal["survival", "hazard"]

@@ -10,6 +10,14 @@ import pytest
 FOLDER = Path(__file__).parent / "stored"
 GOLDEN = SimpleNamespace(**runpy.run_path(str(FOLDER / "golden.py")))
 RECORDED = json.loads((FOLDER / "golden-0.2.0.json").read_text())
+# In release 0.2.0 calibration ignored `censoring` and `strata`. Other tests hold its new numbers.
+for _name in (
+    "evaluate at, design",
+    "cross_validate at, strata",
+    "evaluate at, per-subject G",
+    "cross_validate at, per-subject G",
+):
+    RECORDED[_name] = {k: x for k, x in RECORDED[_name].items() if "calibration" not in k}
 
 
 @pytest.mark.parametrize("name", RECORDED)

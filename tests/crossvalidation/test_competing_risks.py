@@ -10,6 +10,7 @@ import survconcord as sc
 from crossvalidation.reference import call, outcomes
 from crossvalidation.samples import every_sample, half_censored, with_and_without_tmax
 
+pytestmark = pytest.mark.filterwarnings("ignore:Nobody is censored")
 each_cause = pytest.mark.parametrize("cause", [1, 2])
 
 
@@ -45,6 +46,25 @@ def test_simulated(agree, sample, cause, truncated):
     data = outcomes(with_causes(sample, 3))
     incidence = (1 - sample.surv) / 3
     check(agree, data, incidence, sample.times, cause, sample.tmax if truncated else None)
+
+
+@every_sample
+@each_cause
+@pytest.mark.parametrize(("index", "model"), [(sc.uno, "marginal"), (sc.harrell, "none")])
+@pytest.mark.filterwarnings("ignore::survconcord.DirectionWarning")
+def test_a_score(agree, sample, cause, index, model):
+    data = outcomes(with_causes(sample, 3))
+    ours = index(
+        data["time"], data["event"], sample.risk, cause=cause, tmax=sample.tmax, convention="pec"
+    )
+    theirs = call(
+        """function(d, risk, cause, model, tmax) {
+          horizons <- rep(max(case_times(d, tmax, cause)), 2)
+          run_cindex(list(cbind(risk, risk)), d, horizons, model, cause = cause)$AppCindex[[1]][1]
+        }""",
+        *(data, sample.risk, cause, model, sample.tmax),
+    )
+    agree(f"`{index.__name__}` with `cause`", "pec `cindex`", ours.estimate, theirs)
 
 
 @half_censored

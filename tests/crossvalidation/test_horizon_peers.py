@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import survconcord as sc
@@ -10,6 +11,8 @@ from crossvalidation.reference import call, outcomes
 from crossvalidation.samples import design, simulate, training_outcomes
 from support.environment import require
 
+# These samples are for agreement, and do not meet every assumption.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(seems to depend on|assumes|holds only 3)")
 MEASURES = {"auc": sc.auc, "brier": sc.brier, "scaled_brier": sc.scaled_brier}
 tied_or_not = pytest.mark.parametrize("tied", [True, False], ids=["tied", "continuous"])
 one_or_two = pytest.mark.parametrize("causes", [1, 2])
@@ -43,6 +46,58 @@ def test_score(agree, tied, causes):
         if not tied and name != "scaled_brier":  # Score approximates the influence through G
             errors = [result.standard_error for result in results]
             np.testing.assert_allclose(errors, theirs[f"{name}_se"], rtol=0.02)
+
+
+@one_or_two
+def test_errors_that_allow_for_a_cox_model_of_censoring(causes):
+    """Score approximates the influence through G, and divides by n - 1."""
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=600)
+    failure, dropout = rng.exponential(np.exp(-z)), rng.exponential(1.5 * np.exp(-0.7 * z))
+    event = (failure < dropout) * rng.integers(1, causes + 1, 600)
+    data = pd.DataFrame({"time": np.minimum(failure, dropout), "event": event, "z": z})
+    risk, cause = -np.expm1(-0.7 * np.exp(z)) / causes, {"cause": 1} if causes > 1 else {}
+    theirs = call("score_horizons", data, risk[:, None], 0.7)
+    for name in ("auc", "brier"):
+        g = sc.cox_censoring(data["time"], event, z, censoring_variance=True)
+        ours = MEASURES[name](data["time"], event, risk, at=0.7, censoring=g, **cause)
+        assert ours.estimate == pytest.approx(theirs[name], abs=1e-7)
+        assert ours.standard_error == pytest.approx(theirs[f"{name}_se"], rel=0.01)
+    fixed = sc.brier(
+        data["time"],
+        event,
+        risk,
+        at=0.7,
+        censoring=sc.cox_censoring(data["time"], event, z),
+        **cause,
+    )
+    assert f"gives {ours.standard_error:.4f}: pass censoring_variance=True" in fixed.notes[0]
+
+
+@tied_or_not
+@one_or_two
+def test_binomial_calibration_is_a_weighted_glm(agree, tied, causes):
+    sample, at, risk, _, options = prepared(tied, causes, n=400)
+    ours = sc.calibration(
+        sample.time, sample.event, risk[:, 1], at=at[1], method="binomial", n_groups=2, **options
+    )
+    theirs = call(
+        """function(d, at) {
+          d$any <- as.numeric(d$event > 0)
+          G <- prodlim::prodlim(Hist(time, any) ~ 1, d, reverse = TRUE)
+          known <- d$event > 0 & d$time <= at | d$time >= at
+          d$w <- known / stepfun(G$time, c(1, G$surv), right = TRUE)(pmin(d$time, at))
+          d$y <- d$event == 1 & d$time <= at
+          d$z <- log(-log(1 - d$risk))
+          fit <- function(f) glm(f, quasibinomial("cloglog"), d, w, epsilon = 1e-15, maxit = 200)
+          knots <- quantile(d$z, c(0.1, 0.5, 0.9))
+          smooth <- predict(fit(y ~ rms::rcs(z, knots)), type = "response")
+          c(coef(fit(y ~ z))[2], coef(fit(y ~ offset(z))), mean(abs(smooth - d$risk)))
+        }""",
+        outcomes(sample, risk=risk[:, 1]),
+        at[1],
+    )
+    agree("`calibration`, binomial", "`glm`", [ours.slope, ours.intercept, ours.ici], theirs, 1e-7)
 
 
 def test_score_with_a_cox_model_of_censoring(agree):

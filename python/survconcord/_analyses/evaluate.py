@@ -12,16 +12,16 @@ from .._conventions import Convention, Preset
 from .._data.cohort import Cohort
 from .._data.follow_up import as_cohort
 from .._data.options import as_options
-from .._data.resamples import Resampling, as_resampling
+from .._data.resamples import as_resampling
 from .._errors import HorizonError, InputError, collect_warnings, no_effect
 from .._measures.brier import BRIER
-from .._measures.calibration.calibrate import calibrate
+from .._measures.calibration.calibrate import How, as_method, calibrate
 from .._results.estimate import Estimate
 from .._results.horizon_result import HorizonResult
 from .._results.intervals import critical_value
 from .._results.tables import Key
 from .._scalars import as_flag
-from .._types import Floats, Interpolation, Labels, Numbers, Ranking
+from .._types import CalibrationMethod, Floats, Interpolation, Labels, Numbers, Ranking
 from .._waiting import waiting
 from .evaluation import Evaluation, from_influence
 from .models import (
@@ -60,6 +60,7 @@ def evaluate(
     entry: Numbers | None = None,
     id: Labels | None = None,
     tmin: float | None = None,
+    calibration: CalibrationMethod = "cox",
     se: bool = True,
     confidence_level: float = 0.95,
     small_sample: bool = False,
@@ -92,13 +93,15 @@ def evaluate(
         The horizon. By default, the one that each ``Probability`` states.
     cause
         The event of interest among competing risks. Curves are then its cumulative incidence, and
-        their index is ``td_uno_competing``; risk scores need ``at``.
+        their index is ``td_uno_competing``.
     convention
         By default ``"strict"`` for the C-indices, and ``"survival"`` at the horizon. One that is
         given holds for both, unless it has no censoring weights.
     tmax, censoring, eps, interpolation, rank_by, weights, strata, cluster, entry, id, tmin, se
         As in ``td_uno``. Each goes to the indices that take it, and is an error if none does.
         With ``se=False`` the errors, intervals and p-values are NaN, but for calibration's.
+    calibration
+        The ``method`` of ``calibration``.
     confidence_level
         That of the intervals.
     small_sample
@@ -117,23 +120,23 @@ def evaluate(
         ties, se, None, interpolation, at=at, tmax=tmax, eps=eps, rank_by=rank_by, **own
     )
     plan = with_horizon_of(models, Plan(options, convention is not None, index))
-    resampling = as_resampling(n_resamples, rng)
-    check_intervals(plan, confidence_level, small_sample, resampling)
+    how = How(as_method(calibration, "calibration"), as_resampling(n_resamples, rng))
+    check_intervals(plan, confidence_level, small_sample, how)
     with waiting("Scoring the models"):
         source = as_censoring(censoring, cohort)
         jobs = read_models(models, times, source, plan)
-        return evaluate_jobs(jobs, source, plan, confidence_level, small_sample, resampling)
+        return evaluate_jobs(jobs, source, plan, confidence_level, small_sample, how)
 
 
-def check_intervals(
-    plan: Plan, level: float, small_sample: bool, resampling: Resampling | None
-) -> None:
+def check_intervals(plan: Plan, level: float, small_sample: bool, how: How) -> None:
     """Refuse these options before any long wait."""
     critical_value(level)
     if as_flag(small_sample, "small_sample") and not plan.options.se:
         message = "`small_sample` changes only intervals, so it cannot go with `se=False`."
         raise InputError(message, "small_sample")
-    if resampling and not plan.has_course:
+    if how.binomial and not plan.has_course:
+        raise no_effect("calibration", " without `at`")
+    if how.resampling and not plan.has_course:
         raise no_effect("n_resamples", " without `at`: for the indices, use bootstrap")
 
 
@@ -143,7 +146,7 @@ def evaluate_jobs(
     plan: Plan,
     level: float,
     small_sample: bool,
-    resampling: Resampling | None,
+    how: How,
 ) -> Evaluation:
     results = score_models(jobs, censoring)
     with collect_warnings() as on_differences:
@@ -158,7 +161,7 @@ def evaluate_jobs(
             courses.append(course.assign(model=job.model, index=request.measure.name)[_BY_TIME])
         for options in (options for measure, options in job.requests if measure is BRIER):
             with on_behalf_of(job.model, job.warnings):
-                calibration = calibrate(censoring, job.predictions, options, resampling)
+                calibration = calibrate(censoring, job.predictions, options, how)
             calibrations[job.model] = replace(calibration, _small_sample=small_sample)
     by_time, said = pd.concat(courses, ignore_index=True), warn_by_model(jobs, on_differences)
     return replace(found, calibration=calibrations, by_time=by_time, _warnings=said)

@@ -26,7 +26,7 @@ from . import report
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CALIBRATION_ROWS = ["observed_expected", "slope", "ici", "e50", "e90"]
+_CALIBRATION_ROWS = ["observed_expected", "intercept", "slope", "ici", "e50", "e90"]
 
 
 @public
@@ -178,6 +178,7 @@ class Evaluation:
         for model, results in self.results.items():
             notes = [text for one in results.values() for text in one.notes]
             notes += self.calibration[model].notes if model in self.calibration else ()
+            notes += self.calibration[model]._on_noise() if model in self.calibration else ()
             for text in notes:
                 if not any(text in warning for warning in self._warnings):
                     models.setdefault(text, {})[repr(model)] = None

@@ -79,17 +79,11 @@ class Plan:
             and ("at" not in one.options or self.options.at is not None)
             and (weighs or not (one.weighted and one.is_concordance))
         ]
-        if not measures and kind is Kind.CURVES:
+        if not measures:
             raise InputError(
                 f"The '{self.options.convention.name}' convention defines no censoring weights, "
                 "which `cause` needs. Choose another convention.",
                 "convention",
-            )
-        if not measures:
-            raise InputError(
-                f"It has {kind}, but the index for competing risks takes curves of cumulative "
-                "incidence. Give `at`, for the AUC.",
-                "models",
             )
         return measures
 

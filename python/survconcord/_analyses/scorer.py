@@ -129,7 +129,8 @@ def scorer(index: str = "td_uno", *, times: Numbers | None = None, **options: ob
     **options
         The measure's options, such as ``at``, ``tmax`` and ``convention``. G is fitted on each
         test fold, unless ``censoring`` gives other outcomes (a pair, or a structured array like
-        ``y``) or a known G. Options that go by subject, such as ``strata``, are refused.
+        ``y``) or a known G, or is ``"by_risk"``. Options that go by subject, such as ``strata``,
+        are refused.
     """
     chosen = as_measure(index)
     if chosen.needs_cause:

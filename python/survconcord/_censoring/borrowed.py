@@ -15,8 +15,10 @@ from .._counting.contest import ControlSurvival
 from .._data.cohort import Cohort
 from .._data.options import Options
 from .._types import Flags, Floats, Integers
+from .by_risk import ByRisk
+from .estimated import estimated_from
 from .source import Censoring
-from .weights import Fit, PairWeights, Status
+from .weights import Chance, Fit, PairWeights, Status
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +31,10 @@ class Stack(Cohort):
     @property
     def scored(self) -> Flags:
         return self.fold < self.n_folds
+
+    @property
+    def given_stratum(self) -> Integers:
+        return self.whole.stratum[self.rows]
 
     def sizes(self, until: float = np.inf) -> tuple[int, int]:
         return self.whole.take(np.unique(self.rows[self.scored])).sizes(until)
@@ -65,10 +71,11 @@ class Stack(Cohort):
         return shares
 
 
-def stack(whole: Censoring, folds: Mapping[str, Integers], *, with_untested: bool) -> "Borrowed":
+def stack(whole: Censoring, folds: Mapping[str, Integers], *, with_untested: bool) -> Censoring:
     """``folds`` holds the tested rows of each, by name. Untested rows are censored at time 0."""
     cohort, parts = whole.cohort, list(folds.values())
-    if with_untested:
+    by_risk = isinstance(whole, ByRisk)  # only the tested rows have predictions to be grouped by
+    if with_untested and not by_risk:
         parts.append(np.setdiff1d(np.arange(len(cohort)), np.concatenate(parts)))
     rows, fold = np.concatenate(parts), np.arange(len(parts)).repeat([*map(len, parts)])
     tested = fold < len(folds)
@@ -99,12 +106,13 @@ def stack(whole: Censoring, folds: Mapping[str, Integers], *, with_untested: boo
         tmin=cohort.tmin,
         entry=None if cohort.entry is None else cohort.entry[rows],
         cause=cohort.cause,
+        failed_early=None if cohort.failed_early is None else cohort.failed_early[rows],
         whole=cohort,
         rows=rows,
         fold=fold,
         n_folds=len(folds),
     )
-    return Borrowed(stacked, whole)
+    return ByRisk(stacked) if by_risk else Borrowed(stacked, whole)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +124,11 @@ class Borrowed(Censoring):
     def source(self) -> str:
         return self.whole.source
 
-    def estimated(self) -> Censoring:
-        return self.memo.once("estimated", lambda: Borrowed(self.cohort, self.whole.estimated()))
+    def reweigh(self, weights: Floats) -> "Borrowed":
+        """The copies of a row must have one weight."""
+        by_row = self.whole.cohort.case_weights.copy()
+        by_row[self.cohort.rows] = weights
+        return Borrowed(replace(self.cohort, weights=weights), self.whole.reweigh(by_row))
 
     def weigh_pairs(self, groups: Integers, options: Options) -> PairWeights:
         timeline, rows = self.cohort.timeline, self.cohort.rows
@@ -129,7 +140,7 @@ class Borrowed(Censoring):
             control = ControlSurvival(
                 control.curves.take(rows), control.column[which], control.floor
             )
-        else:
+        elif isinstance(control, Chance):
             control = control.take(which)
         case, own = found.case and found.case.take(which), found.own and found.own.take(rows)
         fit = found.fit and _BorrowedFit(found.fit, self.cohort)
@@ -154,6 +165,13 @@ class Borrowed(Censoring):
         weight, case = whole.weight[rows] * tested * (total / of_tested), whole.case[rows] & tested
         moves = None if whole.through_weights is None else through
         return Status(whole.at, case, weight, weights, cohort.strata, whole.n_floored, moves)
+
+
+def own_source(censoring: Censoring) -> Censoring:
+    """The source that the cohort would have if ``censoring`` were left out."""
+    if isinstance(cohort := censoring.cohort, Stack):
+        return Borrowed(cohort, estimated_from(cohort.whole))
+    return estimated_from(cohort)
 
 
 @dataclass(frozen=True)

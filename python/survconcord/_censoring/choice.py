@@ -1,8 +1,8 @@
 """The ``censoring`` argument, and the source of G that it asks for."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from .._data.follow_up import as_cohort, split_outcomes
 from .._errors import InputError, NoComparablePairsError
 from .._messages import by_language, shown
 from .._stored import public
-from .._types import Array, Floats, Integers, Labels, Numbers
+from .._types import Array, Flags, Floats, Integers, Labels, Numbers
+from .by_risk import ByRisk
 from .estimated import KaplanMeier, estimated_from
 from .given import Known, PerSubject, Training
 from .source import Censoring
@@ -36,6 +37,9 @@ class CensoringCurves:
 
     surv: CurvesLike
     times: Numbers | None = None
+    # From `cox_censoring`, if it predicted for the subjects that it was fitted on: their times,
+    # who was censored, their covariates, and whether standard errors should allow for the fit.
+    _fitted_on: tuple[Floats, Flags, Floats, bool] | None = field(default=None, repr=False)
 
     @classmethod
     def _proportional_hazards(cls, cumulative_hazard: Floats, hazard_ratio: Any) -> Floats:
@@ -45,8 +49,14 @@ class CensoringCurves:
         return survival
 
 
-# Other outcomes, as a tuple or a structured array; a known G; or a G for each subject.
-CensoringLike = Sequence[Labels] | Array | Callable[[Any], Numbers | float] | CensoringCurves
+# Groups of risk; other outcomes, as a tuple or a structured array; a known G; or one for each.
+CensoringLike = (
+    Literal["by_risk"]
+    | Sequence[Labels]
+    | Array
+    | Callable[[Any], Numbers | float]
+    | CensoringCurves
+)
 
 
 def as_censoring(censoring: CensoringLike | None, cohort: Cohort) -> Censoring:
@@ -54,25 +64,40 @@ def as_censoring(censoring: CensoringLike | None, cohort: Cohort) -> Censoring:
         raise NoComparablePairsError("No comparable pairs: there are no subjects.")
     if censoring is None:
         return estimated_from(cohort)
+    if isinstance(censoring, str) and censoring == "by_risk":
+        return ByRisk(cohort)
     if cohort.spells:
         raise InputError(
             "`censoring` cannot be combined with `entry`: the weights must allow for late entry "
-            "too, and only these rows' own risk sets show that. Leave `censoring` out.",
+            "too, and only these rows' own risk sets show that. Leave `censoring` out, or pass "
+            "`censoring='by_risk'`.",
             "censoring",
         )
     if isinstance(censoring, CensoringCurves):
         curves = as_curves(censoring.surv, censoring.times, len(cohort), cohort.time, "censoring")
         match_subjects(cohort.labels, "censoring", curves)
-        return PerSubject(cohort, curves)
+        if censoring._fitted_on is None:
+            return PerSubject(cohort, curves)
+        time, censored, covariates, varies = censoring._fitted_on
+        # Events up to `tmin` are marked as censored, but were not fitted as such.
+        same = np.array_equal(time, cohort.time) and np.array_equal(censored, cohort.censored)
+        if varies and not same:
+            raise InputError(
+                "`censoring_variance=True` needs the outcomes that cox_censoring was fitted on, "
+                "in the same order, and no `tmin`.",
+                "censoring",
+            )
+        return PerSubject(cohort, curves, covariates if same else None, varies)
     if callable(censoring):
         return Known(cohort, censoring)
     if isinstance(censoring, np.ndarray) and censoring.dtype.names:
         return _from_training(cohort, *split_outcomes(censoring, "censoring"))
     if isinstance(censoring, tuple | list) and len(censoring) in (2, 3):
         return _from_training(cohort, *censoring)
+    got = repr(censoring) if isinstance(censoring, str) else f"a {type(censoring).__name__}"
     raise InputError(
-        f"`censoring` must be {shown(None)}, a (time, event) pair of training outcomes, a function "
-        f"G(t) or {CENSORING_CURVES}; got a {type(censoring).__name__}.",
+        f"`censoring` must be {shown(None)}, 'by_risk', a (time, event) pair of training outcomes, "
+        f"a function G(t) or {CENSORING_CURVES}; got {got}.",
         "censoring",
     )
 

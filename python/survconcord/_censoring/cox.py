@@ -17,7 +17,15 @@ from .._data.vectors import (
     refuse,
     subject_labels,
 )
-from .._errors import MEND_MISSING, CensoringWarning, InputError, SurvConcordWarning, warn
+from .._errors import (
+    MEND_MISSING,
+    CensoringWarning,
+    InputError,
+    SurvConcordWarning,
+    no_effect,
+    warn,
+)
+from .._scalars import as_flag
 from .._types import Floats, Numbers
 from .._waiting import waiting
 from .choice import CensoringCurves
@@ -38,6 +46,7 @@ def cox_censoring(
     new_covariates: Numbers | None = None,
     *,
     times: Numbers | None = None,
+    censoring_variance: bool = False,
 ) -> CensoringCurves:
     """Fit a Cox model to the censoring times, and predict G(t | Z) from it.
 
@@ -53,6 +62,10 @@ def cox_censoring(
         The times at which G steps, in any order; between them it keeps its last value. By default
         it steps at every censoring time, which is exact, but takes quadratic time to score with.
         For many subjects pass a grid, such as ``np.quantile(time, np.linspace(0, 1, 201))``.
+    censoring_variance
+        Whether standard errors at a horizon allow for this fit, which makes their intervals cover
+        as they should. It needs the scored subjects to be the ones fitted on. A C-index always
+        takes these curves as fixed.
 
     Returns
     -------
@@ -60,7 +73,9 @@ def cox_censoring(
         For ``censoring=``. The curves are computed in blocks when they are needed.
     """
     cohort = as_cohort(time, event, cause=1)
-    censored = cohort.censored
+    censored, varies = cohort.censored, as_flag(censoring_variance, "censoring_variance")
+    if varies and new_covariates is not None:
+        raise no_effect("censoring_variance", " with `new_covariates`, who are not in the fit")
     fitted = _as_design(covariates, "covariates")
     if len(fitted) != len(cohort):
         raise InputError(
@@ -101,7 +116,8 @@ def cox_censoring(
 
         ratios = pd.Series(ratios, labels)
     predict = partial(CensoringCurves._proportional_hazards, baseline)
-    return CensoringCurves(LazyCurves(predict, ratios), grid)
+    fitted_on = (cohort.time, censored, fitted, varies) if new_covariates is None else None
+    return CensoringCurves(LazyCurves(predict, ratios), grid, fitted_on)
 
 
 def _grid(censored_at: Floats, end: float, times: Numbers | None, n_scored: int) -> Floats:

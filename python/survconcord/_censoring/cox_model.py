@@ -86,6 +86,38 @@ class CoxModel:
         variance = variance / np.outer(spread, spread)
         return CoxFit(beta / spread, variance, centre, float(jump.sum()), residuals.T * spread)
 
+    def effect(self, fit: CoxFit, design: Floats, times: Floats, amounts: Floats) -> Floats:
+        """Each subject's influence on the sum of ``amounts`` times each row's cumulative hazard.
+
+        Each row's is read at its time in ``times``, from Breslow's baseline.
+        """
+        x = design - fit.centre
+        amounts = amounts * np.exp(x @ fit.coefficients)
+        period = self.times.searchsorted(times, side="right")
+        reached = self._by_period(period, amounts)[::-1].cumsum()[::-1]
+        influence, jump = self.effect_on_jumps(fit, design, reached)
+        found: Floats = fit.residuals @ (fit.variance @ ((amounts * jump.cumsum()[period]) @ x))
+        return influence + found
+
+    def effect_on_jumps(
+        self, fit: CoxFit, design: Floats, factors: Floats | float
+    ) -> tuple[Floats, Floats]:
+        """The influence on the sum of ``factors`` times the jumps of the baseline; and the jumps.
+
+        A subject moves them while it is at risk, and through the coefficients.
+        """
+        x = design - fit.centre
+        ratio = np.exp(x @ fit.coefficients)
+        size = self.at_risk(self.weights * ratio)
+        size[size <= 0] = np.inf
+        jump = self._by_period(self.when, self.weights[self.cases]) / size
+        so_far = np.cumsum(factors * jump / size)
+        exposed = so_far[self.period] - (0 if self.missed is None else so_far[self.missed])
+        influence = -ratio * exposed
+        influence[self.cases] += (factors / size)[self.when]
+        shift = np.einsum("i,ik", self.weights * ratio * exposed, x)
+        return influence - fit.residuals @ (fit.variance @ shift), jump
+
     def at_risk(self, values: Floats) -> Floats:
         """The sum of ``values`` over the risk set of each event time, after one for time 0."""
         leaving = self._by_period(self.period, values)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,13 @@ from .._data.options import Options, tmax_between
 from .._data.vectors import as_array, as_numeric
 from .._errors import CensoringWarning, InputError, warn
 from .._types import Flags, Floats, Integers
-from .estimated import KaplanMeier, estimated_from
-from .source import AtHorizon, Source, pairs_by_time, sides
+from .cox_model import CoxModel
+from .estimated import KaplanMeier
+from .source import AtHorizon, Effect, Source, pairs_by_time, sides
 from .weights import ZERO, Chance, PairWeights
 
 
-class Given(Source):
-    def estimated(self) -> Source:
-        return self.memo.once("estimated", lambda: estimated_from(self.cohort))
-
-
-class ByStratum(Given):
+class ByStratum(Source):
     """A G that is the same for everyone in a stratum."""
 
     @abstractmethod
@@ -132,11 +128,22 @@ class Training(ByStratum):
 
 
 @dataclass(frozen=True, eq=False)
-class PerSubject(Given):
+class PerSubject(Source):
     """A curve for each subject, from a model of the censoring."""
 
     name = "per-subject"
     curves: Curves
+    covariates: Floats | None = None  # of a Cox model that was fitted on these very subjects
+    varies: bool = False  # whether errors at a horizon allow for that fit
+
+    @property
+    def source(self) -> str:
+        return "cox" if self.varies else self.name
+
+    def allowing_for_fit(self) -> "PerSubject | None":
+        if self.covariates is None or self.varies:
+            return None
+        return self.memo.once("varies", lambda: replace(self, varies=True))
 
     def weigh_pairs(self, groups: Integers, options: Options) -> PairWeights:
         grid, times = self.curves.times, self.cohort.timeline.time[groups]
@@ -151,7 +158,25 @@ class PerSubject(Given):
             _warn_of_late_horizon(horizons[-1], grid[-1])
         columns = columns_before(grid, horizons, sides(options.convention)[1] == "right") - 1
         by_horizon = read_columns(self.curves, step_reading(columns), progress=False)
-        return lambda k, ended, counted: (np.where(ended, own, by_horizon[k]), None)
+
+        def read(k: int, ended: Flags, counted: Flags) -> tuple[Floats, Effect | None]:
+            effect = self._through_cox(ended, columns[k], options) if self.varies else None
+            return np.where(ended, own, by_horizon[k]), effect
+
+        return read
+
+    def _through_cox(self, ended: Flags, at_horizon: int, options: Options) -> Effect:
+        cohort, grid, design = self.cohort, self.curves.times, self.covariates
+        assert design is not None
+        model = self.memo.once(
+            "model", lambda: CoxModel(cohort.time, cohort.censored, np.ones(len(cohort)))
+        )
+        fit = self.memo.once("fit", lambda: model.fit(design))
+        own = columns_before(grid, cohort.time, sides(options.convention)[0] == "right") - 1
+        read_at = np.append(grid, -1.0)[np.where(ended, own, at_horizon)]  # column -1 precedes all
+        # The model has no case weights, so a subject's part in it does not grow with its weight.
+        weights = np.where(cohort.case_weights > 0, cohort.case_weights, 1)
+        return lambda sensitivity: model.effect(fit, design, read_at, sensitivity) / weights
 
     def _at_own_times(self, options: Options) -> Floats:
         grid, time, side = self.curves.times, self.cohort.time, sides(options.convention)[0]

@@ -11,13 +11,15 @@ from .._conventions import Convention, Side
 from .._counting import CASE, CENSORED, COMPETING
 from .._data.cohort import FEW_ROWS, Cohort, Memo
 from .._data.options import Options
+from .._data.predictions import Predictions
 from .._errors import CensoringError, CensoringWarning, HorizonError, warn
 from .._types import Flags, Floats, Integers
 from .weights import Chance, Fit, PairWeights, Status, Through, inner
 
 # Takes the number of a horizon, those who had any event by then, and those who need a weight.
 # Returns the G that each subject reads and, if G is estimated, how the influence flows through it.
-AtHorizon = Callable[[int, Flags, Flags], tuple[Floats, Callable[[Floats], Floats] | None]]
+Effect = Callable[[Floats], Floats]
+AtHorizon = Callable[[int, Flags, Flags], tuple[Floats, Effect | None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +61,13 @@ class Censoring(ABC):
         key = "status", options.convention, options.eps, options.horizons[0], options.se
         return iter(self.memo.once(key, lambda: list(self.weigh_subjects(options))))
 
-    def estimated(self) -> "Censoring":
-        """The source that the cohort would have if ``censoring`` were left out."""
+    def for_predictions(self, predictions: Predictions, options: Options) -> "Censoring":
+        """The weights for one model. Only those by risk depend on it."""
         return self
+
+    def allowing_for_fit(self) -> "Censoring | None":
+        """If G is a model of these subjects that errors take as fixed, the same without that."""
+        return None
 
     @abstractmethod
     def weigh_pairs(self, groups: Integers, options: Options) -> PairWeights: ...
@@ -104,7 +110,7 @@ class Source(Censoring):
             yield _rescaled(cohort, status) if late else status
 
 
-def _through(effect: Callable[[Floats], Floats] | None, moving: Floats) -> Through:
+def _through(effect: Effect | None, moving: Floats) -> Through:
     """``moving`` is the case weight, or 0 where G was raised to the floor and so cannot move."""
     return lambda sensitivity: 0.0 if effect is None else effect(sensitivity * moving)
 

@@ -42,6 +42,12 @@ class Chance(NamedTuple):
         return Chance(self.value[which], None if self.step is None else self.step[which])
 
 
+class ChanceByGroup(NamedTuple):
+    """For each of a few groups of controls: its members, and its G by event time."""
+
+    groups: list[tuple[Flags, Chance]]
+
+
 @dataclass(frozen=True)
 class PairWeights:
     """A pair weighs 1 / G for its case, times 1 / G for its control.
@@ -52,7 +58,7 @@ class PairWeights:
 
     eps: float
     case: Chance | None  # by event time, unless each subject has a G of its own
-    control: Chance | ControlSurvival  # by event time, or by subject and event time
+    control: Chance | ChanceByGroup | ControlSurvival  # the last is by subject and event time
     own: Chance | None  # by subject, at its own time: for competing events and per-subject G
     fit: Fit | None = None  # if the standard error allows for estimating G
 
@@ -117,6 +123,15 @@ class Status:
     def totals(self) -> tuple[float, float]:
         """The cases and the controls that there would have been without censoring."""
         return inner(self.mass, self.case), inner(self.mass, ~self.case)
+
+    def ratio(self, values: Floats | Flags, among: Flags | None = None) -> Linear:
+        """The weighted mean of ``values`` among some subjects: sum(w W values) / sum(w W)."""
+        mass = self.mass if among is None else self.mass * among
+        if not (total := float(mass.sum())) > 0:
+            return Linear(np.nan, None)
+        value = inner(mass, values) / total
+        residual = (values - value) * (self.case_weights.sum() / total)
+        return Linear(value, self.mean(residual if among is None else residual * among).influence)
 
     def mean(self, values: Floats | Flags) -> Linear:
         """The mean of ``values`` had nobody been censored: sum(w W values) / sum(w)."""

@@ -50,6 +50,7 @@ class Cohort:
     tmin: float | None = None  # events up to this time are marked as censored
     entry: Floats | None = None  # as given, even if all have entered by the first time
     cause: int | None = None
+    failed_early: Flags | None = None  # those who had any event by `tmin`
     memo: Memo = field(default_factory=Memo, init=False)
 
     def __len__(self) -> int:
@@ -89,7 +90,10 @@ class Cohort:
         if spells and self.spells:
             spells = replace(spells, has_ids=self.spells.has_ids)
         groups = some(self.weights), strata, names, cluster
-        return Cohort(time, event, competing, *groups, None, spells, self.tmin, entry, self.cause)
+        early = some(self.failed_early)
+        return Cohort(
+            time, event, competing, *groups, None, spells, self.tmin, entry, self.cause, early
+        )
 
     @property
     def censored(self) -> Flags:
@@ -103,6 +107,11 @@ class Cohort:
     def stratum(self) -> Integers:
         """Each row's stratum, which is 0 if there are none."""
         return np.zeros(len(self), np.int64) if self.strata is None else self.strata
+
+    @property
+    def given_stratum(self) -> Integers:
+        """The same, but for the folds that a stack adds to the user's strata."""
+        return self.stratum
 
     @property
     def subject(self) -> Integers | None:

@@ -59,6 +59,7 @@ def as_cohort(
     shared = next((index for index in labels.values() if index is not None), None)
     entry = None if entry is None else as_non_negative(entry, "entry", n)
     spells = as_spells(entry, id, times, events, competing, stratum, clusters)
+    early = None
     if tmin is not None:
         tmin = as_number(tmin, "tmin")
         if events.any() and times[events].max() <= tmin:
@@ -66,10 +67,11 @@ def as_cohort(
                 f"No comparable pairs: `tmin={tmin:g}` leaves no event. The last is at time "
                 f"{times[events].max():g}."
             )
+        early = (events if competing is None else events | competing) & (times <= tmin)
         events = events & (times > tmin)
         competing = None if competing is None else competing & (times > tmin)
     groups = weights, stratum, names, clusters
-    return Cohort(times, events, competing, *groups, shared, spells, tmin, entry, cause)
+    return Cohort(times, events, competing, *groups, shared, spells, tmin, entry, cause, early)
 
 
 def split_outcomes(y: Any, argument: str) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -99,7 +101,8 @@ def _as_events(values: Any, name: str, n: int) -> Flags:
         elif len(seen) <= 6:
             remedy = (
                 "Pass event == (the code of the event). If the codes are competing causes, name "
-                "one with `cause`, which td_uno_competing and the measures at a horizon take."
+                "one with `cause`, which td_uno_competing, uno, harrell and the measures at a "
+                "horizon take."
             )
         else:
             remedy = "Check that `time` and `event` are not swapped."

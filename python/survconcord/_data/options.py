@@ -21,11 +21,11 @@ class Settings:
     """How a result was computed. An option that does not apply to its measure is ``None``.
 
     ``censoring`` names the source of G: ``"kaplan-meier"`` (on the scored data), ``"training"``,
-    ``"known"``, ``"per-subject"`` or, for delayed entry and recurrent events, ``"risk-sets"``.
-    ``weighted`` tells whether case weights were given, ``entry`` whether any row entered late, and
-    ``n_rows`` is set if some subjects have several rows. ``at`` is a tuple for several horizons.
-    ``n_splits`` counts the folds that a cross-validation pooled. ``own`` pairs the names and values
-    of any options that only this measure has.
+    ``"known"``, ``"per-subject"``, ``"cox"``, ``"by-risk"`` or, for delayed entry and recurrent
+    events, ``"risk-sets"``. ``weighted`` tells whether case weights were given, ``entry`` whether
+    any row entered late, and ``n_rows`` is set if some subjects have several rows. ``at`` is a
+    tuple for several horizons. ``n_splits`` counts the folds that a cross-validation pooled.
+    ``own`` pairs the names and values of any options that only this measure has.
     """
 
     convention: Convention

@@ -95,6 +95,21 @@ class Predictions(ABC):
     def risk_at(self, options: Options) -> Iterator[Floats]:
         """For each horizon, the probability of the event by then."""
 
+    def for_groups(self, cohort: Cohort, options: Options) -> Floats:
+        """One value a subject, by which to form groups of like risk.
+
+        It is the risk by the last horizon or, for a C-index of curves, by the median event time.
+        """
+        if options.at is None and self.kind is Kind.CURVES:
+            times = cohort.event_times[cohort.event_times <= (options.tmax or np.inf)]
+            middle = float(times[len(times) // 2]) if len(times) else 0.0
+            options = replace(options, at=middle, interpolation=options.interpolation or "previous")
+        elif options.at is not None:
+            options = replace(options, at=float(options.horizons[-1]))
+        values = self.for_pairs(np.empty(0), options)
+        assert isinstance(values, np.ndarray)
+        return values
+
     @property
     def shows_direction(self) -> bool:
         """Whether the values themselves show that they are the right way up, as curves do."""

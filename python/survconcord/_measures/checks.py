@@ -1,27 +1,20 @@
 """Identities that right inputs satisfy. Each catches a whole kind of mistake, in any language."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from .._censoring.estimated import estimated_from
-from .._censoring.source import Censoring
 from .._censoring.weights import Status, inner
-from .._conventions import CONVENTIONS, Convention
+from .._conventions import Convention
 from .._data.checks import warn_of_direction
 from .._data.cohort import Cohort
-from .._data.options import Options
 from .._data.predicted_curves import PredictedCurves
 from .._data.predictions import Kind, Predictions
 from .._errors import (
-    CensoringError,
     CensoringWarning,
     DirectionWarning,
     GridWarning,
-    NoComparablePairsError,
     SurvConcordWarning,
-    collect_warnings,
     tell,
     warn,
 )
@@ -32,58 +25,6 @@ from .area import area
 # With 14 subjects followed to the horizon 95% intervals cover 92%, with 5 only 83%.
 _FEW_FOLLOWED, _ENOUGH_FOLLOWED = 10, 15
 _MANY_TIMES = 5.0  # a ratio of cumulative hazards, observed and predicted
-
-
-def check_weights(
-    censoring: Censoring,
-    options: Options,
-    value: float,
-    error: float,
-    under: Callable[[Censoring], float],
-) -> None:
-    """The weights of a G that fits add up to the number of subjects, in each stratum too.
-
-    ``under`` gives the estimate under other weights.
-    """
-    cohort = censoring.cohort
-    if not censoring.is_given or cohort.tmin is not None or not len(cohort.event_times):
-        return
-    events = cohort.event_times[cohort.event_times <= (options.tmax or np.inf)]
-    # A C-index has no horizon. Weights at the very last events are too erratic to show anything.
-    at = np.quantile(events, 0.8) if options.at is None and len(events) else options.horizons[-1]
-    try:
-        with collect_warnings():
-            plain = Options(convention=CONVENTIONS["survival"], eps=1e-3, at=float(at), se=False)
-            share, z = _misfit(next(censoring.statuses(plain)), cohort)
-            z /= np.sqrt(1 + len(cohort) / censoring.n_fitted)  # G has its own sampling error
-            other = under(estimated_from(cohort)) if z > 3.5 and abs(share - 1) > 0.05 else None
-    except (NoComparablePairsError, CensoringError):
-        return
-    if other is not None:
-        tell(
-            abs(other - value) > max(error / 2, 0.002),
-            f"At time {at:g} the censoring weights add up to {share:.0%} of the subjects"
-            f"{' in one stratum' * (cohort.strata is not None)}, so the G from `censoring` does "
-            "not fit them: its follow-up, or its units of time, may differ. Without `censoring` "
-            f"the estimate is {other:.4f}, and not {value:.4f}.",
-            CensoringWarning,
-            "weights-do-not-add-up",
-        )
-
-
-def _misfit(status: Status, cohort: Cohort) -> tuple[float, float]:
-    """The mean weight in the stratum where it is furthest from 1, and that distance in errors."""
-    strata, weights = cohort.stratum, status.case_weights * cohort.scored
-    sizes = np.maximum(np.bincount(strata, weights), 1e-300)
-    means = np.bincount(strata, weights * status.weight) / sizes
-    squares = np.bincount(strata, np.square(weights * (status.weight - means[strata])))
-    rows = np.bincount(strata, weights > 0)
-    z = (
-        np.abs(means - 1)
-        / np.sqrt(squares / sizes**2 + 1 / np.maximum(rows, 1) ** 2)
-        * (rows >= 20)
-    )
-    return float(means[z.argmax()]), float(z.max())
 
 
 def check_follow_up(status: Status, cohort: Cohort, share: float) -> None:

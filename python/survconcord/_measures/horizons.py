@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .._censoring.borrowed import own_source
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
 from .._conventions import CONVENTIONS
@@ -81,13 +82,19 @@ def score_risks(
     return score_horizons(checked, predictions.risk_at, censoring, options, shares)
 
 
-def aalen_johansen(censoring: Censoring, at: float, se: bool) -> Status:
-    """Weights under which the mean of the cases is the Aalen-Johansen estimate of the risk.
-
-    With one cause that is 1 - Kaplan-Meier, and with strata the mean of theirs, by their sizes.
+def observed_status(censoring: Censoring, at: float, se: bool) -> Status:
+    """The status without a floor. Under Kaplan-Meier's G, the mean of the cases is then exactly
+    the Aalen-Johansen estimate of the risk, which with one cause is 1 - Kaplan-Meier.
     """
     options = Options(convention=CONVENTIONS["survival"], eps=0.0, at=at, se=se)
-    return next(censoring.estimated().statuses(options))
+    return next(censoring.statuses(options))
+
+
+def aalen_johansen(censoring: Censoring, at: float, se: bool) -> Status:
+    """The same from the cohort's own G, even if another was given."""
+    if censoring.is_given:
+        return observed_status(censoring.memo.once("own", lambda: own_source(censoring)), at, se)
+    return observed_status(censoring, at, se)
 
 
 def _refuse_undefined(table: Table, counted: Flags) -> None:

@@ -21,7 +21,7 @@ from .._results.estimate import Finding, Result
 from .._results.wording import Quantity
 from .._types import Floats, Numbers
 from .._waiting import waiting
-from .checks import check_weights
+from .weight_checks import check_assumptions, check_weights
 
 
 class Own(NamedTuple):
@@ -116,20 +116,24 @@ class Measure(Quantity, Generic[Result]):
         cohort = censoring.cohort
         if len(cohort) > WORTH_A_THREAD and options.se and "fingerprint" not in vars(cohort):
             list(run([lambda: cohort.timeline, lambda: cohort.fingerprint]))  # side by side
-        quick = replace(options, se=False, checks=False, shared=False, progress=False)
+
+        def under(source: Censoring, se: bool) -> Finding:
+            quick = replace(options, se=se, checks=False, shared=False, progress=False)
+            return self.compute(
+                cohort, predictions, source.for_predictions(predictions, options), quick
+            )
+
         with noting() as notes:
             if options.checks:
                 cohort.memo.once("checks", lambda: check_cohort(cohort))
+            if self.weighted:
+                censoring = censoring.for_predictions(predictions, options)
             found = self.compute(cohort, predictions, censoring, options)
             result = self.result._of(self, found, cohort, options.settings)
             if options.checks and self.weighted:
-                check_weights(
-                    censoring,
-                    options,
-                    result.estimate,
-                    result.standard_error or 0.0,
-                    lambda other: self.compute(cohort, predictions, other, quick).value,
-                )
+                check_weights(censoring, options, found, under)
+                if not self.is_concordance:
+                    check_assumptions(censoring, predictions, options, self.title, found, under)
         notes += predictions.notes
         return replace(result, notes=tuple(notes)) if notes else result
 

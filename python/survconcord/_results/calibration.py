@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +46,7 @@ NUMBERS = dict(
         _quantity("observed", "Observed risk", (0, 1)),
         _quantity("expected", "Mean predicted risk", (0, 1)),
         _quantity("observed_expected", "Observed/expected ratio", (0, math.inf)),
+        _quantity("intercept", "Calibration intercept", (-math.inf, math.inf)),
         _quantity("slope", "Calibration slope", (-math.inf, math.inf)),
         _quantity("ici", "Integrated calibration index", (0, 1)),
         _quantity("e50", "Median calibration error", (0, 1)),
@@ -94,11 +95,17 @@ class Calibration:
         The horizon, and the event of interest if there are competing risks.
     observed, expected, observed_expected
         The observed risk, the mean predicted risk, and their ratio, which should be 1.
+    intercept
+        On the complementary log-log scale, with the slope held at 1. It should be 0; above that
+        the risks are too low. Only the binomial ``method`` has one.
     slope
         It should be 1. Below 1 the predictions are too extreme, and above it too timid.
     ici, e50, e90
         The mean, the median and the 90th percentile of the distance between a subject's predicted
         risk and the curve. The first is the integrated calibration index.
+    ici_noise
+        The mean and the 95th percentile of the ICI that noise alone would give, if the model were
+        perfectly calibrated.
     n_subjects, n_events, n_followed
         Rows scored, events of interest by ``at``, and subjects who are still followed then.
     notes
@@ -124,12 +131,15 @@ class Calibration:
     _pseudo_values: bool
     _spline: bool
     _small_sample: bool = False  # as `evaluate` was asked
-    n_followed: int | None = None  # results that release 0.2.0 stored lack it
+    n_followed: int | None = None  # results that release 0.2.0 stored lack these
+    method: str = "cox"
+    ici_noise: tuple[float, float] | None = None
+    intercept: CalibrationEstimate = field(kw_only=True)
 
     @property
     def estimates(self) -> Mapping[str, CalibrationEstimate]:
         """The numbers by name."""
-        return {name: vars(self)[name] for name in NUMBERS}
+        return {x: vars(self)[x] for x in NUMBERS if x != "intercept" or self.method == "binomial"}
 
     def confidence_interval(
         self, measure: str, confidence_level: float = 0.95, *, small_sample: bool | None = None
@@ -140,7 +150,7 @@ class Calibration:
         risk. Those of ``ici``, ``e50`` and ``e90`` come from the bootstrap; ``small_sample``
         widens the others.
         """
-        resampled = as_choice(measure, "measure", tuple(NUMBERS)) in DISTANCES
+        resampled = as_choice(measure, "measure", tuple(self.estimates)) in DISTANCES
         if resampled and len(self._replicates) < 2 and not math.isnan(self.ici):
             raise InputError(
                 f"The interval of {measure} comes from a bootstrap; compute the calibration "
@@ -180,7 +190,8 @@ class Calibration:
         """A paragraph for a paper's methods section that says how this was computed."""
         return wording.of_calibration(
             self._settings,
-            pseudo_values=self._pseudo_values,
+            binomial=self.method == "binomial",
+            competing=self._pseudo_values,
             slope=not math.isnan(self.slope),
             curve=None if math.isnan(self.ici) else "spline" if self._spline else "line",
             n_resamples=len(self._replicates),
@@ -195,6 +206,8 @@ class Calibration:
             **{row.pop("index"): row for row in tables.records(self._table(confidence_level))},
             "groups": tables.records(self._groups_at(confidence_level)),
             "curve": tables.records(self._curve_at(confidence_level)),
+            "method": self.method,
+            "ici_noise": self.ici_noise and list(self.ici_noise),
             "notes": list(self.notes),
         }
 
@@ -211,8 +224,14 @@ class Calibration:
         since = "" if self._settings.tmin is None else f", from time {self._settings.tmin:g}"
         return {f"Calibration at time {self.at:g}{since}: {sizes}": self.table}
 
+    def _on_noise(self) -> list[str]:
+        if not self.ici_noise:
+            return []
+        sizes = "about {:.3f}, and up to {:.3f}".format(*self.ici_noise)
+        return [f"With perfect calibration, noise alone would give an ICI of {sizes}."]
+
     def _footnotes(self) -> list[str]:
-        notes = list(self.notes)
+        notes = [*self.notes, *self._on_noise()]
         for name in self._too_narrow(0.95):
             low, high = self.confidence_interval(name, small_sample=True)
             notes.append(f"{too_narrow()}: {name} {low:.3f} to {high:.3f}.")
@@ -289,7 +308,7 @@ class Calibration:
             )
             for name, quantity in NUMBERS.items():
                 error, nu = errors.get(name, (None, None))
-                fields: Any = name, state[name], error, *shared, quantity, nu
+                fields: Any = name, state.get(name, math.nan), error, *shared, quantity, nu
                 state[name] = CalibrationEstimate(*fields)
         vars(self).update(state)
 

@@ -237,7 +237,12 @@ def _check_like_for_like(a: Estimate, b: Estimate, paired: bool) -> None:
             "same ones; the default convention is 'strict' on curves but 'survival' on scores.",
             "b",
         )
-    if paired and not np.allclose(a._weighting(), b._weighting(), rtol=1e-9, atol=0):
+    own_groups = a.settings.censoring == "by-risk"  # each model then has weights of its own
+    if (
+        paired
+        and not own_groups
+        and not np.allclose(a._weighting(), b._weighting(), rtol=1e-9, atol=0)
+    ):
         raise InputError(
             "`a` and `b` have different settings: their censoring weights differ. Give both calls "
             "the same `censoring`.",

@@ -13,6 +13,8 @@ SOURCES = {
     "training": "Kaplan-Meier on other data",
     "known": "a given function",
     "per-subject": "a curve for each subject",
+    "cox": "a Cox model of the censoring",
+    "by-risk": "Kaplan-Meier within groups of predicted risk",
     "risk-sets": "the risk sets, as the chance of being under observation",
 }
 INTERPOLATIONS = {
@@ -141,13 +143,14 @@ def of_indices(by_model: Mapping[str, Sequence[tuple[Quantity, Settings]]], has_
     sentences = [opening("Discrimination", by, first)]
     for sentence, quantities in users.items():
         if len(quantities) < len(results):
-            weighted = all(one.weighted for one in quantities)
-            scope = "For the Uno indices" if weighted else "For models that predict curves"
+            scope = "For models that predict curves"
+            if len({one.weighted for one in quantities}) == 1:
+                scope = f"For the {'Uno' if quantities[0].weighted else 'unweighted'} indices"
             sentence = f"{scope}, {sentence[0].lower()}{sentence[1:]}"
         sentences.append(sentence)
     if has_error:
         own = first.censoring == "kaplan-meier" and first.convention.censoring_variance
-        estimated = own or first.censoring == "risk-sets"
+        estimated = own or first.censoring in ("risk-sets", "by-risk")
         sentences.append(on_uncertainty(first, estimated, "formed on the logit scale"))
     return " ".join(sentences)
 
@@ -169,16 +172,42 @@ def _on_pairs(settings: Settings) -> list[str]:
     if settings.tmax is not None:
         bound = "up to" if convention.include_tmax else "before"
         sentences.append(f"Only events {bound} time {settings.tmax:g} were counted.")
+    else:
+        sentences.append("No time limit was set, so the index depends on the length of follow-up.")
+    if settings.cause is not None:
+        sentences.append(
+            f"The cases were events of cause {settings.cause}, and subjects with a competing event "
+            "remained controls (Wolbers et al. 2014)."
+        )
     if settings.censoring:
         floor = f" and bounded below by {settings.eps:g}" if settings.eps else ""
         sentences.append(
             f"Pairs were weighted by the inverse probability of {chance(settings)}{floor}."
         )
+        sentences.append(_assumption(settings))
+    else:
+        sentences.append("Pairs were not weighted, so the index also depends on the censoring.")
     if settings.weighted:
         sentences.append("Subjects carried case weights.")
     if settings.n_strata:
         sentences.append(f"Pairs were formed within {settings.n_strata:,} strata and pooled.")
     return sentences
+
+
+def _assumption(settings: Settings) -> str:
+    what = "Entry and censoring were" if settings.entry else "Censoring was"
+    given = ["the stratum"] if settings.n_strata else []
+    given += ["the group of predicted risk"] if settings.censoring == "by-risk" else []
+    if settings.censoring in ("per-subject", "cox"):
+        return (
+            "Censoring was assumed to be independent of the outcome, given its model's covariates."
+        )
+    text = f"{what} assumed to be independent of the outcome and the covariates"
+    text += f", given {listed(given)}" if given else ""
+    shared = ", and to be distributed as in that source" * (
+        settings.censoring in ("training", "known")
+    )
+    return f"{text}{shared}."
 
 
 def chance(settings: Settings) -> str:
@@ -241,6 +270,7 @@ def of_horizons(measures: Collection[Quantity], settings: Settings, has_error: b
         f"{'counted' if convention.survives_if_censored else 'did not count'} as having survived "
         "it."
     )
+    sentences.append(_assumption(settings))
     if within:
         what = "Pairs and Kaplan-Meier estimates" if ranks else "Kaplan-Meier estimates"
         sentences.append(f"{what} were formed{within}.")
@@ -251,7 +281,7 @@ def of_horizons(measures: Collection[Quantity], settings: Settings, has_error: b
         scale = "symmetric" if len(others) == len(measures) else "formed on the logit scale"
         if 0 < len(others) < len(measures):
             scale += f", except that of the {listed(others)}"
-        estimated = settings.censoring in ("kaplan-meier", "risk-sets")
+        estimated = settings.censoring in ("kaplan-meier", "risk-sets", "by-risk", "cox")
         sentences.append(on_uncertainty(settings, estimated, scale))
     return " ".join(sentences)
 
@@ -273,34 +303,50 @@ def _on_entry(settings: Settings) -> list[str]:
 
 
 def of_calibration(
-    settings: Settings, *, pseudo_values: bool, slope: bool, curve: str | None, n_resamples: int
+    settings: Settings,
+    *,
+    binomial: bool,
+    competing: bool,
+    slope: bool,
+    curve: str | None,
+    n_resamples: int,
 ) -> str:
     """``curve`` is "spline", "line", or None if there is none."""
-    estimator = "Aalen-Johansen" if pseudo_values else "Kaplan-Meier"
+    estimator = f"by the {'Aalen-Johansen' if competing else 'Kaplan-Meier'} estimator"
+    if settings.n_strata or settings.censoring not in ("kaplan-meier", "risk-sets"):
+        estimator = f"weighted by the inverse probability of {chance(settings)}"
     sentences = [
-        f"Calibration at {when(settings)} was assessed with survconcord {__version__}, on all "
-        "subjects together and taking censoring to be independent of the covariates.",
+        f"Calibration at {when(settings)} was assessed with survconcord {__version__}.",
         *_on_curves(settings),
         *_on_entry(settings),
-        f"The observed risk, by the {estimator} estimator, was set against the mean predicted "
-        "risk, overall and in quantile groups; the interval of their ratio was formed on the log "
-        "scale, allowing for the sampling error of both.",
+        _assumption(settings),
+        f"The observed risk, {estimator}, was set against the mean predicted risk, overall and in "
+        "quantile groups; the interval of their ratio was formed on the log scale, allowing for "
+        "the sampling error of both.",
     ]
     if settings.entry:
         sentences.append(
             "Means and quantiles of the predictions were weighted by the inverse probability of "
             "being under observation."
         )
-    if slope:
+    if slope and binomial:
+        sentences.append(
+            "The calibration slope was the coefficient of the complementary log-log of the "
+            "predicted risk in a binomial regression of the status at the horizon, with that link, "
+            "inverse probability of censoring weights and robust standard errors. For the "
+            "intercept, the slope was held at 1."
+        )
+    elif slope:
         model = "a Cox model with Efron's rule for ties (McLernon et al. 2023)"
-        if pseudo_values:
+        if competing:
             model = "a regression of pseudo-values with that link (van Geloven et al. 2022)"
-        robust = pseudo_values or settings.weighted or settings.n_clusters
+        robust = competing or settings.weighted or settings.n_clusters
         sentences.append(
             "The calibration slope was the coefficient of the complementary log-log of the "
             f"predicted risk in {model}, with follow-up censored at the horizon"
             f"{' and a robust standard error' if robust else ''}."
         )
+        sentences += [] if competing else ["This assumes proportional hazards up to the horizon."]
     if curve:
         basis = " on a restricted cubic spline with three knots" if curve == "spline" else ""
         sentences.append(

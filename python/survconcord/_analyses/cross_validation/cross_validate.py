@@ -25,9 +25,10 @@ from ..._errors import (
     collect_warnings,
     no_effect,
 )
+from ..._measures.calibration.calibrate import How, as_method
 from ..._results import tables
 from ..._stored import public
-from ..._types import Array, Floats, Interpolation, Labels, Numbers, Ranking
+from ..._types import Array, CalibrationMethod, Floats, Interpolation, Labels, Numbers, Ranking
 from ..._waiting import waiting
 from ..evaluate import check_intervals, evaluate_jobs
 from ..evaluation import Evaluation
@@ -102,6 +103,7 @@ def cross_validate(
     entry: Numbers | None = None,
     id: Labels | None = None,
     tmin: float | None = None,
+    calibration: CalibrationMethod = "cox",
     se: bool = True,
     confidence_level: float = 0.95,
     small_sample: bool = False,
@@ -156,7 +158,8 @@ def cross_validate(
     )
     whole, plan = as_censoring(censoring, cohort), Plan(options, convention is not None)
     resampling = as_resampling(n_resamples, None if n_resamples is None else rng)
-    check_intervals(plan, confidence_level, small_sample, resampling)
+    calibrating = How(as_method(calibration, "calibration"), resampling)
+    check_intervals(plan, confidence_level, small_sample, calibrating)
     if not (n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs)):
         raise InputError(f"`n_jobs` must be a whole number other than 0; got {n_jobs!r}.", "n_jobs")
     _check_learners(models, X, cohort)
@@ -183,7 +186,7 @@ def cross_validate(
             for name in models
         }
         jobs = read_models(stacked, None, pooled, plan)
-        found = evaluate_jobs(jobs, pooled, plan, confidence_level, small_sample, resampling)
+        found = evaluate_jobs(jobs, pooled, plan, confidence_level, small_sample, calibrating)
         by_fold = _by_fold(whole, splits, jobs)
     pairs = [(split.train, split.test) for split in splits]
     found = replace(found, _warnings=(*told, *found._warnings))

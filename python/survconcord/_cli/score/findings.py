@@ -14,7 +14,6 @@ from ... import (
 )
 from ..._errors import (
     CensoringError,
-    InputError,
     NoComparablePairsError,
     SurvConcordError,
     SurvConcordWarning,
@@ -25,11 +24,12 @@ from ..files.dataset import Dataset
 from ..files.events import cause_code
 from .messages import explain
 
-_OPTIONS = ("convention", "tmin", "tmax", "eps", "interpolation", "rank_by", "cause")
+_OPTIONS = ("convention", "tmin", "tmax", "eps", "interpolation", "rank_by", "cause", "censoring")
 _SETTINGS = (
     *_OPTIONS,
     "at",
     "se",
+    "calibration",
     "confidence_level",
     "small_sample",
     "bootstrap",
@@ -67,11 +67,6 @@ def score(dataset: Dataset, options: Namespace) -> Scorecard:
     curves: Any = {
         name: m.prediction for name, m in dataset.models.items() if m.risk_column is None
     }
-    if options.cause is not None and options.at is None and len(curves) < len(dataset.models):
-        raise InputError(
-            "--cause needs curves of cumulative incidence, not risk scores, unless --at asks for "
-            "their AUC."
-        )
     models: Any = {name: model.prediction for name, model in dataset.models.items()}
     arguments = _arguments(dataset, options, None if curves else "survival")
     convention = arguments.get("convention", "strict")
@@ -88,9 +83,10 @@ def score(dataset: Dataset, options: Namespace) -> Scorecard:
             given = arguments | {"se": options.se, "confidence_level": level, "small_sample": small}
             ranks_at = options.at is not None and options.cause is None and bool(curves)
             try:
-                main = evaluate(
-                    models=models, at=options.at, **given, **({} if options.at is None else draws)
+                own: Any = {"calibration": options.calibration or "cox"} | (
+                    {} if options.at is None else draws
                 )
+                main = evaluate(models=models, at=options.at, **given, **own)
             except (NoComparablePairsError, CensoringError) as error:
                 if not ranks_at:
                     raise

@@ -134,20 +134,21 @@ def _add_method(group: Any) -> None:
     add(
         "--cause",
         metavar="VALUE",
-        help="competing risks: the curves are the cumulative incidence of this value of the event",
+        help="competing risks: the value of the event that the models predict",
     )
+    add("--ca", dest="cause", help=_ABBREVIATION)
+    add("--calibration", choices=("cox", "binomial"), help="the regression for --at (default: cox)")
     source = group.add_mutually_exclusive_group().add_argument
     source("--train", metavar="FILE", help="fit G on this file's times and events")
-    source("--censoring-curves", metavar="FILE", help="each subject's own G, laid out as curves")
     source(
-        "--ce",
-        "--cen",
-        "--cens",
-        "--censo",
-        "--censor",
+        "--censoring",
+        "--censoring-curves",
         dest="censoring_curves",
-        help=_ABBREVIATION,
+        metavar="by_risk|FILE",
+        help="fit G within groups of predicted risk, or read each subject's own as curves",
     )
+    starts = [f"--{'censoring'[:n]}" for n in range(2, 9)]
+    source(*starts, dest="censoring_curves", help=_ABBREVIATION)
     add("--confidence-level", type=_level, default=0.95, metavar="X", help="default: 0.95")
     add("--small-sample", action="store_true", help="wider intervals, for few events or clusters")
     add("--no-se", dest="se", action="store_false", help="skip standard errors and intervals")

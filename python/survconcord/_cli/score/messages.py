@@ -23,6 +23,7 @@ _FLAGS = [
     "strata",
     "cluster",
     "small_sample",
+    "calibration",
 ]
 _PHRASES = {
     "surv": "curves",
@@ -45,6 +46,8 @@ class Command(Language):
         return flag(name) if name in _FLAGS else phrases.get(name, super().argument(name))
 
     def setting(self, name: str, value: str) -> str:
+        if name == "censoring":
+            return "--censoring by_risk"
         switches = {"True": flag(name), "False": flag(f"no_{name}")}
         return switches.get(value, f"{self.argument(name)} {value}")
 

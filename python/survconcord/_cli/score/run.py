@@ -15,13 +15,15 @@ from .destinations import check_destinations
 
 def run(options: Namespace) -> None:
     """Read, score, save and print. Nothing is saved or printed unless all of it is ready."""
+    options.censoring = "by_risk" if options.censoring_curves == "by_risk" else None
+    options.censoring_curves = None if options.censoring else options.censoring_curves
     _check_flags(options)
     # Arrow's own allocator reserves a gigabyte at once, which a cap on memory would count.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     try:
         from .messages import Command
 
-        with speaking(Command("--censoring-curves" if options.censoring_curves else "--train")):
+        with speaking(Command("--train" if options.train else "--censoring")):
             _score_files(options)
     except MemoryError:
         raise InputError("The files do not fit in this machine's memory.") from None

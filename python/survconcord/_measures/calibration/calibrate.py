@@ -3,29 +3,46 @@
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._censoring.choice import as_censoring
+from ..._censoring.choice import CensoringLike, as_censoring
 from ..._censoring.source import Censoring
+from ..._censoring.weights import Linear
+from ..._conventions import CONVENTIONS
 from ..._data.checks import check_cohort
 from ..._data.door import PredictionsLike
 from ..._data.follow_up import as_cohort
 from ..._data.options import Options, as_options
 from ..._data.predictions import Predictions
 from ..._data.resamples import Resampling, as_resampling, multiplicities
-from ..._errors import Note, SurvConcordWarning, collect_warnings, issue, note, noting, tell, warn
+from ..._errors import (
+    CensoringError,
+    NoComparablePairsError,
+    Note,
+    SurvConcordWarning,
+    collect_warnings,
+    issue,
+    note,
+    noting,
+    tell,
+    warn,
+)
+from ..._messages import by_language
 from ..._results.calibration import DISTANCES, NUMBERS, Calibration, CalibrationEstimate
 from ..._results.estimate import Finding, Table
 from ..._results.intervals import degrees_of_freedom, standard_error
-from ..._scalars import as_count
-from ..._types import Floats, Interpolation, Labels, Numbers
+from ..._scalars import as_choice, as_count
+from ..._types import CalibrationMethod, Floats, Interpolation, Labels, Numbers
 from ..._waiting import waiting
 from ..brier import BRIER
 from ..checks import check_follow_up, check_risks
-from ..horizons import aalen_johansen
-from .recalibration import EDGE, Sample
+from ..horizons import observed_status
+from ..weight_checks import check_assumptions, check_weights
+from .recalibration import EDGE, AtHorizon, OverTime, Recalibration
 from .regressions import NotFittedError
+from .sample import Sample
 
 _PERCENTILES = np.arange(1, 100) / 100  # of the predictions, where the curve is tabulated
 
@@ -37,9 +54,12 @@ def calibration(
     times: Numbers | None = None,
     *,
     at: float | None = None,
+    method: CalibrationMethod = "cox",
     cause: int | None = None,
+    censoring: CensoringLike | None = None,
     interpolation: Interpolation = "previous",
     weights: Numbers | None = None,
+    strata: Labels | None = None,
     cluster: Labels | None = None,
     entry: Numbers | None = None,
     id: Labels | None = None,
@@ -51,19 +71,21 @@ def calibration(
 ) -> Calibration:
     """How well the predicted risks by ``at`` agree with the observed ones.
 
-    The observed risk is by Kaplan-Meier, or Aalen-Johansen among competing risks, so censoring
-    must not depend on the covariates. The slope and the curve regress the outcome on
-    log(-log(1 - risk)): by Cox's model, or among competing risks on pseudo-values. If that
-    cannot be fitted, they are NaN, with a warning.
-
-    With ``entry``, the predicted risks are averaged with the weights of ``brier``, since late
-    entrants are survivors. Pseudo-values do not hold there, so competing risks get no regression.
+    The observed risk is by Kaplan-Meier, or Aalen-Johansen among competing risks. With
+    ``censoring`` or ``strata`` it is the share of cases under the weights of ``brier``. The slope
+    and the curve regress the outcome on log(-log(1 - risk)), and are NaN if that cannot be fitted.
+    With ``entry``, the predicted risks are weighted too, since late entrants are survivors.
 
     Parameters
     ----------
-    time, event, predictions, times, at, cause, interpolation, weights, cluster, progress
+    time, event, predictions, times, at, cause, censoring, interpolation, weights, strata, cluster
         As in ``brier``. A vector of ``predictions`` is the probability of the event by ``at``.
-    entry, id, tmin
+    method
+        ``"cox"`` is the published regression: Cox's model, or pseudo-values among competing risks.
+        It assumes proportional hazards, and warns where they clearly fail. ``"binomial"`` regresses
+        the status at the horizon, weighted for censoring. It assumes nothing about earlier times,
+        takes competing risks with ``entry`` too, and adds an ``intercept``.
+    entry, id, tmin, progress
         As in ``brier``, with one row a subject.
     n_groups
         Into how many quantile groups to divide the predictions. Equal ones stay together.
@@ -79,99 +101,160 @@ def calibration(
     McLernon et al. (2023), Annals of Internal Medicine 176, 105-114.
     van Geloven et al. (2022), BMJ 377, e069249.
     """
-    n_groups, resampling = as_count(n_groups, "n_groups"), as_resampling(n_resamples, rng)
-    cohort = as_cohort(time, event, weights, None, cluster, entry, id, tmin, cause)
+    how = How(
+        as_method(method, "method"), as_resampling(n_resamples, rng), as_count(n_groups, "n_groups")
+    )
+    cohort = as_cohort(time, event, weights, strata, cluster, entry, id, tmin, cause)
     options = as_options("survival", True, progress, interpolation, at=at)
-    censoring = as_censoring(None, cohort)
+    source = as_censoring(censoring, cohort)
     with waiting("Computing calibration", progress):  # it takes what the Brier score takes
-        return calibrate(
-            censoring, *BRIER.read(predictions, times, censoring, options), resampling, n_groups
-        )
+        return calibrate(source, *BRIER.read(predictions, times, source, options), how)
+
+
+class How(NamedTuple):
+    """The options that only calibration has."""
+
+    binomial: bool
+    resampling: Resampling | None = None
+    n_groups: int | None = None  # None where the user cannot choose it
+
+
+def as_method(method: object, name: str) -> bool:
+    return as_choice(method, name, ("cox", "binomial")) == "binomial"
 
 
 def calibrate(
-    censoring: Censoring,
-    predictions: Predictions,
-    options: Options,
-    resampling: Resampling | None,
-    n_groups: int | None = None,
+    censoring: Censoring, predictions: Predictions, options: Options, how: How
 ) -> Calibration:
     cohort, at = censoring.cohort, float(options.horizons[0])
+    options = replace(options, convention=CONVENTIONS["survival"], eps=0.0, se=True)
+
+    def sample_under(source: Censoring) -> Sample:
+        status = observed_status(source.for_predictions(predictions, options), at, se=True)
+        return Sample.of(cohort, risk, at, status if source.is_given or options.n_strata else None)
+
+    def ratio_under(source: Censoring, se: bool) -> Finding:
+        return Finding(*_observed_expected(sample_under(source)))
+
     with noting() as remarks:
-        cohort.memo.once("checks", lambda: check_cohort(cohort))
-        status = aalen_johansen(censoring, at, se=False)  # refuses a horizon past follow-up
+        censoring = censoring.for_predictions(predictions, options)
+        status = observed_status(censoring, at, se=True)  # refuses a horizon past follow-up
         (risk,) = predictions.risk_at(options)
-        check_follow_up(status, cohort, share=1)
-        check_risks(status, risk, cohort, predictions)
-    sample, (n_subjects, n_events) = Sample.of(cohort, risk, at), cohort.sizes(at)
+        sample = sample_under(censoring)
+        ratio = _observed_expected(sample)
+        if options.checks:
+            cohort.memo.once("checks", lambda: check_cohort(cohort))
+            check_follow_up(status, cohort, share=1)
+            check_risks(status, risk, cohort, predictions)
+            check_weights(censoring, options, Finding(*ratio), ratio_under)
+            title = NUMBERS["observed_expected"].title
+            check_assumptions(censoring, predictions, options, title, Finding(*ratio), ratio_under)
 
-    def number(
-        name: str, value: float, influence: Floats | None = None, error: float | None = None
-    ) -> CalibrationEstimate:
-        """``influence`` is that of the sample's rows. The others have none."""
-        spread = degrees = None
-        if influence is not None:
-            spread = np.bincount(sample.rows, influence, len(cohort)).astype(np.float64)
-            degrees = degrees_of_freedom(sample.cohort.contributions(influence))
-        found = CalibrationEstimate._of(
-            NUMBERS[name], Finding(value, spread), cohort, options.settings
-        )
-        return replace(found, standard_error=error or found.standard_error, _degrees=degrees)
-
-    (observed, of_observed), (expected, of_expected) = sample.observed, sample.expected
-    ratio = observed / expected if expected else np.nan
-    # A sample of high risks has more events too. Taking the expected risk as fixed would miss
-    # that, and make the interval too wide.
-    of_ratio = (of_observed - ratio * of_expected) / (expected or np.nan)
-    predicted = sample.quantiles(sample.risk, _PERCENTILES)
-    slope, distances = number("slope", np.nan), np.full(3, np.nan)
-    curve, replicates = {"predicted": predicted[:0], "observed": predicted[:0]}, np.empty((0, 3))
+    binomial = AtHorizon(sample, censoring, status)
+    model: Recalibration = binomial if how.binomial else OverTime(sample)
+    predicted, (n_subjects, n_events) = (
+        sample.quantiles(sample.risk, _PERCENTILES),
+        cohort.sizes(at),
+    )
+    found = {"observed": sample.observed, "expected": sample.expected, "observed_expected": ratio}
+    curve, replicates, noise = (
+        {"predicted": predicted[:0], "observed": predicted[:0]},
+        np.empty((0, 3)),
+        None,
+    )
     with collect_warnings() as notes:
-        groups, missing = _groups(sample, n_groups), "slope, curve"
+        groups = _groups(sample, how.n_groups)
+        with suppress(NotFittedError):  # the slope then tells why
+            found["intercept"] = model.intercept()
         try:
-            value, influence, by_likelihood = sample.slope()
-            plain = not (options.weighted or options.n_clusters or options.n_splits)
-            slope, missing = (
-                number("slope", value, influence, by_likelihood if plain else None),
-                "curve",
-            )
-            _warn_of_design(sample)
-            smoothed, distances = sample.curve(predicted)
+            found["slope"] = model.slope()
+            _warn_of_design(model)
+            smoothed, distances = model.curve(predicted)
         except NotFittedError as error:
+            missing = "curve" if "slope" in found else "slope, curve"
             message = f"The calibration {missing}, ICI, E50 and E90 at time {at:g} are left out"
             tell(
                 n_events >= 10, f"{message}: {error}.", SurvConcordWarning, "calibration-not-fitted"
             )
         else:
-            curve = {"predicted": predicted, "observed": smoothed}
-            replicates = _resample(sample, predicted, resampling) if resampling else replicates
+            found |= {name: Linear(x, None) for name, x in zip(DISTANCES, distances, strict=True)}
+            curve, noise = {"predicted": predicted, "observed": smoothed}, model.noise(predicted)
+            replicates = (
+                _resample(model, predicted, how.resampling) if how.resampling else replicates
+            )
+        if options.checks and not how.binomial and "slope" in found:
+            _warn_of_disagreement(found["slope"], binomial)
     for warning in (one for one in notes if not isinstance(one, Note)):
         issue(warning)
-    ici, e50, e90 = map(number, DISTANCES, distances.tolist())
+
+    def number(name: str) -> CalibrationEstimate:
+        value, influence = found.get(name, (np.nan, None))
+        estimate = CalibrationEstimate._of(
+            NUMBERS[name], Finding(value, influence), cohort, options.settings
+        )
+        if influence is None:
+            return estimate
+        parts = cohort.contributions(influence) if how.binomial else sample.contributions(influence)
+        error = estimate.standard_error
+        plain = not (options.weighted or options.n_clusters or options.n_splits)
+        if name == "slope" and plain and (variance := model.line.model_variance) is not None:
+            error = float(np.sqrt(variance[0, 0]))  # by likelihood, as it was published
+        return replace(estimate, standard_error=error, _degrees=degrees_of_freedom(parts))
+
+    numbers: dict[str, Any] = {name: number(name) for name in NUMBERS}
     return Calibration(
-        at=at,
-        cause=cohort.cause,
-        observed=number("observed", observed, of_observed),
-        expected=number("expected", expected, of_expected),
-        observed_expected=number("observed_expected", ratio, of_ratio),
-        slope=slope,
-        ici=ici,
-        e50=e50,
-        e90=e90,
+        at,
+        cohort.cause,
+        **numbers,
         n_subjects=n_subjects,
         n_events=n_events,
-        notes=(*predictions.notes, *remarks, *map(str, notes)),
         n_followed=cohort.n_followed(at),
+        notes=(*predictions.notes, *remarks, *map(str, notes)),
+        method="binomial" if how.binomial else "cox",
+        ici_noise=noise,
         _settings=options.settings,
         _groups=groups,
         _curve=curve,
         _replicates=replicates,
         _pseudo_values=cohort.competing is not None,
-        _spline=sample.knots is not None,
+        _spline=model.knots is not None,
     )
 
 
-def _warn_of_design(sample: Sample) -> None:
+def _observed_expected(sample: Sample) -> Linear:
+    """A sample of high risks has more events too, so the expected risk is not taken as fixed."""
+    (observed, of_observed), (expected, of_expected) = sample.observed, sample.expected
+    if of_observed is None or of_expected is None or not expected:
+        return Linear(np.nan, None)
+    ratio = observed / expected
+    return Linear(ratio, (of_observed - ratio * of_expected) / expected)
+
+
+def _warn_of_disagreement(slope: Linear, binomial: AtHorizon) -> None:
+    with suppress(NotFittedError):
+        other, cohort = binomial.slope(), binomial.sample.whole
+        assert slope.influence is not None
+        assert other.influence is not None
+        error = standard_error(cohort.contributions(slope.influence - other.influence))
+        if abs(slope.estimate - other.estimate) > max(3 * error, 0.1 * abs(other.estimate), 0.05):
+            assumed = "proportional hazards up to `at`"
+            if cohort.competing is not None:
+                assumed = "censoring that does not depend on risk"
+            remedy = by_language(
+                "`method='binomial'`, or in evaluate `calibration='binomial'`",
+                command="`calibration=binomial`",
+            )
+            warn(
+                f"The calibration slope of {slope.estimate:.2f} assumes {assumed}, and the data "
+                f"speak against that: the status at the horizon alone gives {other.estimate:.2f}. "
+                f"The curve and the ICI are affected too. Pass {remedy}.",
+                SurvConcordWarning,
+                "hazards-not-proportional",
+            )
+
+
+def _warn_of_design(model: Recalibration) -> None:
+    sample = model.sample
     if certain := np.count_nonzero((sample.risk == 0) | (sample.risk == 1)):
         tell(
             bool(np.where(sample.cohort.event, sample.risk == 0, sample.risk == 1).any()),
@@ -181,7 +264,7 @@ def _warn_of_design(sample: Sample) -> None:
             SurvConcordWarning,
             "certain-risks",
         )
-    if sample.knots is None:
+    if model.knots is None:
         note(
             "The predicted risks take too few values for a spline, so the calibration curve is "
             "linear in log(-log(1 - risk))."
@@ -202,7 +285,7 @@ def _groups(sample: Sample, chosen: int | None) -> Table:
             shares = sample.shares[members]
             predicted = np.average(part.risk, weights=shares if shares.any() else part.weights)
             sizes = len(members), np.count_nonzero(part.cohort.event)
-            error = standard_error(part.cohort.contributions(influence))
+            error = np.nan if influence is None else standard_error(part.contributions(influence))
             rows.append((*sizes, predicted, observed, error))
     if unknown := [n for n, _, _, observed, _ in rows if np.isnan(observed)][doubtful:]:
         tell(
@@ -223,9 +306,9 @@ def _groups(sample: Sample, chosen: int | None) -> Table:
     return dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
 
 
-def _resample(sample: Sample, predicted: Floats, resampling: Resampling) -> Floats:
+def _resample(model: Recalibration, predicted: Floats, resampling: Resampling) -> Floats:
     """A row for each resample that can be fitted: the ICI, E50 and E90, and then the curve."""
-    n, cluster = len(sample.risk), sample.cohort.cluster
+    n, cluster = len(model.sample.risk), model.sample.cohort.cluster
     if cluster is not None:
         cluster = np.unique(cluster, return_inverse=True)[1]  # some may have had no weight
     rows, (n_resamples, rng) = [], resampling
@@ -233,9 +316,12 @@ def _resample(sample: Sample, predicted: Floats, resampling: Resampling) -> Floa
         islice(multiplicities(n, None, cluster, np.random.default_rng(rng)), n_resamples)
     ):
         doing = f"Resampling the calibration curve: {done:,} of {n_resamples:,}"
-        # Copies and not case weights, which Efron's rule and the jackknife would treat otherwise.
-        with waiting(doing), suppress(NotFittedError):
-            observed, distances = sample.resampled_curve(np.arange(n).repeat(drawn), predicted)
+        with (
+            waiting(doing),
+            collect_warnings(),
+            suppress(NotFittedError, NoComparablePairsError, CensoringError),
+        ):
+            observed, distances = model.resampled_curve(drawn, predicted)
             rows.append([*distances, *observed])
     if failed := n_resamples - len(rows):
         warn(

@@ -1,177 +1,198 @@
 """The calibration slope, the smoothed calibration curve, and its distance from the diagonal."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..._censoring.cox_model import CoxModel
-from ..._censoring.estimated import estimated_from
-from ..._censoring.weights import Status
-from ..._data.cohort import Cohort
-from ..._errors import CensoringError, CensoringWarning, HorizonError, collect_warnings
-from ..._types import Flags, Floats, Integers
-from ..horizons import aalen_johansen
-from .regressions import Cox, Fit, NotFittedError, PseudoValues, Regression, jackknife, link, spline
+from ..._censoring.source import Censoring
+from ..._censoring.weights import Linear, Status
+from ..._types import Floats, Integers
+from ..horizons import observed_status
+from .regressions import (
+    Binomial,
+    Cox,
+    Fit,
+    NotFittedError,
+    PseudoValues,
+    Regression,
+    jackknife,
+    link,
+    spline,
+)
+from .sample import Sample
 
 # Where a predicted risk of exactly 0 or 1 enters the regressions, unless others are further out.
 EDGE = 1e-4
+_NOISE_DRAWS = 2000
 
 
 @dataclass(frozen=True)
-class Sample:
-    """Subjects who have weight, followed from ``tmin`` to the horizon ``at`` and no further."""
+class Recalibration(ABC):
+    """A regression of the outcome on z = log(-log(1 - risk)), or on a spline of z."""
 
-    cohort: Cohort
-    risk: Floats
-    at: float
-    rows: Integers  # of the cohort that was given
-
-    @classmethod
-    def of(cls, whole: Cohort, risk: Floats, at: float) -> "Sample":
-        by_then = whole.time <= at
-        cut = Cohort(
-            np.minimum(whole.time, at),
-            whole.event & by_then,
-            None if whole.competing is None else whole.competing & by_then,
-            whole.weights,
-            cluster=whole.cluster,
-            spells=whole.spells and replace(whole.spells, has_ids=True),
-        )
-        kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
-        return cls(cut, risk, at, np.arange(len(cut))).take(np.flatnonzero(kept))
-
-    def take(self, rows: Integers) -> "Sample":
-        return Sample(self.cohort.take(rows), self.risk[rows], self.at, self.rows[rows])
+    sample: Sample
 
     @property
-    def weights(self) -> Floats:
-        return self.cohort.case_weights
+    @abstractmethod
+    def regression(self) -> Regression: ...
+
+    @abstractmethod
+    def influence(self, of_fit: Floats) -> Floats:
+        """From a column of a fit's influence, that of each row of the whole cohort."""
+
+    @abstractmethod
+    def resampled(self, drawn: Integers) -> "Recalibration":
+        """The same on a resample, given how often each row of the sample was drawn."""
+
+    def intercept(self) -> Linear:
+        return Linear(np.nan, None)
+
+    def slope(self) -> Linear:
+        return Linear(float(self.line.coefficients[0]), self.influence(self.line.influence[:, 1]))
 
     @cached_property
-    def _status(self) -> tuple[Status | None, bool]:
-        """None if the observed risk is unknown; and whether a tiny risk set is in the way."""
-        cohort = self.cohort
-        last = float(cohort.time.max())
-        if last < self.at and cohort.censored[cohort.time == last].any():
-            return None, False
-        try:
-            with collect_warnings() as held:
-                status = aalen_johansen(estimated_from(cohort), last, se=True)
-        except (CensoringError, HorizonError):
-            return None, True
-        return status, any(isinstance(warning, CensoringWarning) for warning in held)
-
-    @property
-    def doubtful(self) -> bool:
-        return self._status[1]
-
-    @cached_property
-    def shares(self) -> Floats:
-        """Each subject's part in the population, of which late entrants are only the survivors."""
-        status = self._status[0] if self.cohort.spells else None
-        return self.weights if status is None else self.weights * status.weight
-
-    @cached_property
-    def expected(self) -> tuple[float, Floats]:
-        """The mean predicted risk, and each subject's influence on it."""
-        if self.cohort.spells:
-            return self._mean(self.risk)
-        mean = float(np.average(self.risk, weights=self.weights))
-        return mean, (self.risk - mean) / self.weights.sum()
-
-    @cached_property
-    def observed(self) -> tuple[float, Floats]:
-        """The observed risk by the horizon, and each subject's influence on it."""
-        return self._mean(self.cohort.event)
-
-    def _mean(self, values: Floats | Flags) -> tuple[float, Floats]:
-        if (status := self._status[0]) is None:
-            return np.nan, np.full(len(values), np.nan)
-        risk, influence = status.mean(values)
-        assert influence is not None
-        return min(risk, 1.0), influence
-
-    def quantiles(self, values: Floats, shares: Floats, weights: Floats | None = None) -> Floats:
-        """Between the midpoints of the weights; for equal weights that is R's default."""
-        weights = self.shares if weights is None else weights
-        order = np.lexsort((weights, values))
-        order = order[weights[order] > 0]
-        weights = weights[order]
-        places = weights.cumsum() - weights / 2
-        found: Floats = np.interp(
-            places[0] + shares * (places[-1] - places[0]), places, values[order]
-        )
-        return found
-
-    def slope(self) -> tuple[float, Floats, float | None]:
-        """The coefficient of z; each subject's influence on it; and any error by likelihood."""
-        fit, error = self._line_fit, None
-        if fit.model_variance is not None:
-            error = float(np.sqrt(fit.model_variance[0, 0]))
-        return float(fit.coefficients[0]), fit.influence[:, 0] / self.weights.mean(), error
+    def line(self) -> Fit:
+        return self._fit(self._own_z[:, None])
 
     @cached_property
     def knots(self) -> Floats | None:
         """None if the predictions are too few for a spline. The curve is then a line in z."""
-        z = self._z(self.risk)
-        knots = self.quantiles(z, np.array([0.1, 0.5, 0.9]), self.weights)
-        return knots if knots[0] < knots[1] < knots[2] and len(np.unique(z)) > 2 else None
+        z = self._own_z
+        knots = self.sample.quantiles(z, np.array([0.1, 0.5, 0.9]), self.sample.weights)
+        several = ((z > z.min()) & (z < z.max())).any()
+        return knots if knots[0] < knots[1] < knots[2] and several else None
 
     def curve(self, predicted: Floats) -> tuple[Floats, Floats]:
         """The smoothed observed risk at ``predicted``; and the ICI, E50 and E90."""
-        return self._summarize(self._spline_fit, self, predicted)
+        return self._summarize(self._spline, self.sample, self._own_design, predicted)
 
-    def resampled_curve(self, rows: Integers, predicted: Floats) -> tuple[Floats, Floats]:
+    def resampled_curve(self, drawn: Integers, predicted: Floats) -> tuple[Floats, Floats]:
         """The same on a resample, with the knots left where they are."""
-        resample = self.take(rows)
-        fit = resample._fit(self._design(resample.risk), self._spline_fit.coefficients)
-        return self._summarize(fit, resample, predicted)
+        other = self.resampled(drawn)
+        design = self._design(self._z(other.sample.risk))
+        return self._summarize(
+            other._fit(design, self._spline.coefficients), other.sample, design, predicted
+        )
+
+    def noise(self, predicted: Floats) -> tuple[float, float]:
+        """The mean and the 95th percentile of the ICI that a perfectly calibrated model would get.
+
+        Its curve departs from the diagonal only by the errors of the coefficients, which are about
+        normal. ``predicted`` are percentiles of the risks. The draws are the same in every call.
+        """
+        columns = self._spline.influence.T
+        parts = np.array([self.sample.whole.contributions(self.influence(x)) for x in columns])
+        ideal = replace(self._spline, intercept=0.0, coefficients=np.eye(1, len(columns) - 1)[0])
+        variances, axes = np.linalg.eigh(np.einsum("ji,ki", parts, parts))
+        draws = np.random.default_rng(0).standard_normal((_NOISE_DRAWS, len(columns)))
+        errors = (draws * np.sqrt(variances.clip(min=0))) @ (axes * np.sign(axes[0] + 1e-300)).T
+        ici = np.abs(errors @ ideal.slopes(self._design(self._z(predicted))).T).mean(axis=1)
+        return float(ici.mean()), float(np.quantile(ici, 0.95))
 
     @cached_property
-    def _spline_fit(self) -> Fit:
+    def _spline(self) -> Fit:
         if self.knots is None:
-            return self._line_fit
-        return self._fit(self._design(self.risk), np.append(self._line_fit.coefficients, 0))
+            return self.line
+        return self._fit(self._own_design, np.append(self.line.coefficients, 0))
 
-    @cached_property
-    def _line_fit(self) -> Fit:
-        return self._fit(self._z(self.risk)[:, None])
-
-    def _summarize(self, fit: Fit, of: "Sample", predicted: Floats) -> tuple[Floats, Floats]:
-        distance = np.abs(fit.risk(self._design(of.risk)) - of.risk)
+    def _summarize(
+        self, fit: Fit, of: Sample, design: Floats, predicted: Floats
+    ) -> tuple[Floats, Floats]:
+        distance = np.abs(fit.risk(design) - of.risk)
         mean = np.average(distance, weights=of.shares)
         summary = np.array([mean, *of.quantiles(distance, np.array([0.5, 0.9]))])
-        return fit.risk(self._design(predicted)), summary
+        return fit.risk(self._design(self._z(predicted))), summary
 
-    def _design(self, risk: Floats) -> Floats:
-        z = self._z(risk)
+    @cached_property
+    def _own_z(self) -> Floats:
+        return self._z(self.sample.risk)
+
+    @cached_property
+    def _own_design(self) -> Floats:
+        return self._design(self._own_z)
+
+    def _design(self, z: Floats) -> Floats:
         return z[:, None] if self.knots is None else spline(z, self.knots)
 
+    @cached_property
+    def _limits(self) -> tuple[float, float]:
+        inside = self.sample.risk[(self.sample.risk > 0) & (self.sample.risk < 1)]
+        return inside.min(initial=EDGE), inside.max(initial=1 - EDGE)
+
     def _z(self, risk: Floats) -> Floats:
-        inside = self.risk[(self.risk > 0) & (self.risk < 1)]
-        return link(risk.clip(inside.min(initial=EDGE), inside.max(initial=1 - EDGE)))
+        return link(risk.clip(*self._limits))
 
     def _fit(self, design: Floats, near: Floats | None = None) -> Fit:
-        if not self.cohort.event.any():
+        if not self.sample.cohort.event.any():
             raise NotFittedError("there is no event by then")
-        if np.isnan(self.observed[0]):
+        if not self.sample.is_followed:
             raise NotFittedError("follow-up ends too early")
         if np.ptp(design[:, 0]) == 0:
             raise NotFittedError("every subject has the same predicted risk")
-        return self._regression(design, near)
+        return self.regression(design, near)
+
+
+class OverTime(Recalibration):
+    """The published method: Cox's model or, among competing risks, pseudo-values."""
 
     @cached_property
-    def _regression(self) -> Regression:
-        cohort, weights = self.cohort, self.weights / self.weights.mean()
+    def regression(self) -> Regression:
+        sample, cohort = self.sample, self.sample.cohort
+        weights = sample.weights / sample.weights.mean()
         if cohort.competing is None:
             entry = cohort.spells.entry if cohort.spells else None
             return Cox(CoxModel(cohort.time, cohort.event, weights, entry))
         if cohort.spells:
             raise NotFittedError(
-                "among competing risks they rest on pseudo-values, which delayed entry would bias"
+                "among competing risks they rest on pseudo-values, which delayed entry would bias. "
+                "The binomial method allows for it"
             )
         if np.ptp(weights) == 0:
             return PseudoValues(jackknife(replace(cohort, weights=None)), weights)
-        risk, influence = self.observed  # the infinitesimal jackknife
-        return PseudoValues(risk + self.weights.sum() * influence, weights)
+        risk, influence = replace(sample, given=None).observed  # the infinitesimal jackknife
+        assert influence is not None
+        return PseudoValues(risk + sample.weights.sum() * influence[sample.rows], weights)
+
+    def influence(self, of_fit: Floats) -> Floats:
+        return self.sample.spread(of_fit / self.sample.weights.mean())
+
+    def resampled(self, drawn: Integers) -> "OverTime":
+        # Copies and not case weights, which Efron's rule and the jackknife would treat otherwise.
+        return OverTime(replace(self.sample, given=None).take(np.arange(len(drawn)).repeat(drawn)))
+
+
+@dataclass(frozen=True)
+class AtHorizon(Recalibration):
+    """The binomial method, whose errors allow for the censoring weights."""
+
+    censoring: Censoring
+    status: Status
+
+    @cached_property
+    def regression(self) -> Binomial:
+        return Binomial(self.sample.cohort.event, self.status.mass[self.sample.rows])
+
+    def influence(self, of_fit: Floats) -> Floats:
+        total = self.status.case_weights.sum()
+        influence = self.status.mean(self.sample.spread(of_fit * total)).influence
+        assert influence is not None
+        return influence
+
+    def intercept(self) -> Linear:
+        """With z as an offset, so that 0 says that the risks are right on average."""
+        offset = replace(self.regression, offset=self._own_z)
+        fit = offset(np.empty((len(self._own_z), 0)), np.empty(0))
+        return Linear(fit.intercept, self.influence(fit.influence[:, 0]))
+
+    def resampled(self, drawn: Integers) -> "AtHorizon":
+        """Rows outside the sample, such as those who enter late, keep their weight."""
+        sample, whole = self.sample, self.sample.whole
+        weights = whole.case_weights.copy()
+        weights[sample.rows] *= drawn
+        censoring = self.censoring.reweigh(weights)
+        status = observed_status(censoring, sample.at, se=False)
+        risk = sample.spread(sample.risk)
+        return AtHorizon(Sample.of(censoring.cohort, risk, sample.at, status), censoring, status)

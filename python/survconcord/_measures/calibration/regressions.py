@@ -1,7 +1,7 @@
 """The regressions of the outcome on z, the complementary log-log of the predicted risk.
 
-With one cause that is Cox's model. With competing risks it is least squares on pseudo-values.
-Follow-up has been censored at the horizon.
+They are Cox's model; least squares on pseudo-values, for competing risks; and a binomial model of
+the status at the horizon, weighted for censoring, which assumes nothing about earlier times.
 """
 
 from dataclasses import dataclass
@@ -9,10 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..._censoring.cox_model import CoxModel
+from ..._censoring.cox_model import CoxModel, Likelihood, maximize
+from ..._censoring.weights import inner
 from ..._counting import CASE, CENSORED
 from ..._data.cohort import Cohort
-from ..._types import Floats
+from ..._types import Flags, Floats
 
 # No calibration model has a coefficient this large per standard deviation of z, unless it is
 # running off to infinity.
@@ -29,8 +30,15 @@ class Fit:
 
     intercept: float
     coefficients: Floats
-    influence: Floats  # subjects by coefficients
+    influence: Floats  # subjects by the intercept and then the coefficients
     model_variance: Floats | None  # the inverse of the information, if there is a likelihood
+
+    def slopes(self, design: Floats) -> Floats:
+        """The derivatives of each row's risk in the intercept and the coefficients."""
+        linear = np.minimum(self.intercept + design @ self.coefficients, 50)
+        columns: Floats = np.column_stack([np.ones(len(design)), design])
+        columns *= np.exp(linear - np.exp(linear))[:, None]
+        return columns
 
     def risk(self, design: Floats) -> Floats:
         return _inverse_link(self.intercept + design @ self.coefficients)
@@ -51,7 +59,10 @@ class Cox:
         _check_finite(design, np.sqrt(np.abs(fit.variance.diagonal())) / 100)
         _check_finite(design, fit.coefficients)
         intercept = float(np.log(fit.hazard) - fit.centre @ fit.coefficients)
-        return Fit(intercept, fit.coefficients, fit.residuals @ fit.variance, fit.variance)
+        slopes = fit.residuals @ fit.variance
+        at_centre = self.model.effect_on_jumps(fit, design, 1 / fit.hazard)[0]
+        influence = np.column_stack([at_centre - slopes @ fit.centre, slopes])
+        return Fit(intercept, fit.coefficients, influence, fit.variance)
 
 
 @dataclass(frozen=True)
@@ -89,7 +100,60 @@ class PseudoValues:
             raise NotFittedError(_NO_CONVERGENCE)
         scores = slopes * (self.values - _inverse_link(columns @ found.x))[:, None]
         influence = scores @ np.linalg.inv(information)
-        return Fit(float(found.x[0] - centre @ found.x[1:]), found.x[1:], influence[:, 1:], None)
+        influence[:, 0] -= influence[:, 1:] @ centre
+        return Fit(float(found.x[0] - centre @ found.x[1:]), found.x[1:], influence, None)
+
+
+@dataclass(frozen=True)
+class Binomial:
+    """The influence that it gives takes the weights as fixed, and is for a weight of 1."""
+
+    case: Flags
+    weights: Floats  # case weights times censoring weights
+    offset: Floats | float = 0.0
+
+    def __call__(self, design: Floats, near: Floats | None) -> Fit:
+        centre, spread = design.mean(axis=0), design.std(axis=0)
+        x = np.vstack([np.ones(len(design)), ((design - centre) / spread).T])
+        cases, others = np.flatnonzero(self.case), np.flatnonzero(~self.case & (self.weights > 0))
+        if not (self.weights[cases].any() and len(others)):
+            raise NotFittedError("all or none have had the event by then")
+        offset = np.broadcast_to(self.offset, len(design))
+        groups = [(x[:, rows], self.weights[rows], offset[rows]) for rows in (cases, others)]
+
+        def terms(beta: Floats) -> list[tuple[Floats, Floats, Floats]]:
+            """For cases and others: the log likelihood, its slope and minus its curvature."""
+            h, rate = (np.exp(np.einsum("k,ki", beta, x) + shift) for x, _, shift in groups)
+            risk = -np.expm1(-h)
+            slope = h * (1 - risk) / risk
+            return [(np.log(risk), slope, slope * (h / risk - 1)), (-rate, -rate, rate)]
+
+        def likelihood(beta: Floats) -> Likelihood:
+            parts = [
+                (
+                    inner(w, value),
+                    np.einsum("ki,i", x, w * slope),
+                    np.einsum("ji,ki", x, x * (w * bend)),
+                )
+                for (x, w, _), (value, slope, bend) in zip(groups, terms(beta), strict=True)
+            ]
+            return Likelihood(*(a + b for a, b in zip(*parts, strict=True)))
+
+        start = np.append(0, np.eye(1, len(centre))[0] * spread if near is None else near * spread)
+        ratios = np.exp(np.minimum(start @ x + offset, 50))
+        start[0] = link(np.average(self.case, weights=self.weights, keepdims=True))[0] - np.log(
+            np.average(ratios, weights=self.weights)
+        )
+        beta, variance = maximize(likelihood, start)
+        coefficients = beta[1:] / spread
+        if not np.sqrt(np.abs(variance.diagonal())).max() < 100 * _DIVERGED:
+            raise NotFittedError(_NO_CONVERGENCE)
+        _check_finite(design, coefficients)
+        residual = np.zeros(len(design))
+        residual[cases], residual[others] = (slope for _, slope, _ in terms(beta))
+        influence = (variance @ x * residual).T / np.append(1, spread)
+        influence[:, 0] -= influence[:, 1:] @ centre
+        return Fit(float(beta[0] - centre @ coefficients), coefficients, influence, None)
 
 
 _NO_CONVERGENCE = (

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._counting import CASE, CENSORED
 from ..._counting.curves import NOISE, Curves
 from ..._counting.reading import SAME_UNITS, columns_before, warn_of_units
-from ..._counting.timeline import CASE, CENSORED
 from ..._data.checks import warn_of_direction
 from ..._data.cohort import Cohort
 from ..._data.options import Options, Settings, tmax_between

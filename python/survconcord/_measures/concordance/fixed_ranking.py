@@ -22,7 +22,7 @@ UNO = Measure(
     takes=Kind.SCORES | Kind.PROBABILITIES,
     routine=Kind.SCORES | Kind.PROBABILITIES,
     argument="risk",
-    options=frozenset({"tmax"}),
+    options=frozenset({"tmax", "cause"}),
 )
 _HARRELL = "Harrell's C-index (Harrell et al. 1982)"
 HARRELL = replace(UNO, name="harrell", title="Harrell's C-index", cited=_HARRELL, weighted=False)
@@ -46,6 +46,7 @@ def uno(
     event: Numbers,
     risk: Numbers | Probability,
     *,
+    cause: int | None = None,
     tmax: float | None = None,
     censoring: CensoringLike | None = None,
     eps: float | None = None,
@@ -62,13 +63,14 @@ def uno(
 
     ``risk`` is higher for an earlier event. By default ties are treated as R's
     ``survival::concordance(timewt="n/G2")`` treats them; ``convention="sksurv"`` gives
-    scikit-survival's ``concordance_index_ipcw``. The other parameters are those of ``td_uno``.
+    scikit-survival's ``concordance_index_ipcw``. With ``cause``, the controls are those of
+    ``td_uno_competing``, which gives Wolbers' index. The other parameters are those of ``td_uno``.
 
     References
     ----------
     Uno, Cai, Pencina, D'Agostino and Wei (2011), Statistics in Medicine 30, 1105-1117.
     """
-    cohort = as_cohort(time, event, weights, strata, cluster, entry, id, tmin)
+    cohort = as_cohort(time, event, weights, strata, cluster, entry, id, tmin, cause)
     options = as_options(convention, se, tmax=tmax, eps=eps)
     return UNO.of(cohort, risk, None, censoring, options)
 
@@ -78,6 +80,7 @@ def harrell(
     event: Numbers,
     risk: Numbers | Probability,
     *,
+    cause: int | None = None,
     tmax: float | None = None,
     convention: Preset | Convention = "survival",
     weights: Numbers | None = None,
@@ -92,7 +95,8 @@ def harrell(
 
     ``risk`` is higher for an earlier event. By default, as in R's survival and in lifelines, a tie
     in risk earns 1/2 and a subject censored at an event's time is compared with it. Two events at
-    one time are not a pair. The other parameters are those of ``td_uno``.
+    one time are not a pair. With ``cause``, those who had a competing event stay controls for good.
+    The other parameters are those of ``td_uno``.
 
     References
     ----------
@@ -103,7 +107,7 @@ def harrell(
     >>> harrell([1, 2, 2, 2, 3, 4], [1, 1, 1, 0, 1, 0], [5, 4, 2, 3, 1, 1]).estimate
     0.875
     """
-    cohort = as_cohort(time, event, weights, strata, cluster, entry, id, tmin)
+    cohort = as_cohort(time, event, weights, strata, cluster, entry, id, tmin, cause)
     options = as_options(convention, se, tmax=tmax)
     return HARRELL.of(cohort, risk, None, None, options)
 

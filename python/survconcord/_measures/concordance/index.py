@@ -167,8 +167,11 @@ def _expose(
         as_case, as_control = as_case * case_weights.take(term.cases), as_control * case_weights
     by_time = np.zeros(len(problem.groups))
     add_at(by_time, term.pairing.event_time, as_case)
-    add(weights.case, by_time)
-    if term.control_factor is None:  # survivors, who read G at the case's time
-        add(weights.control, by_time)
+    if weights.case or not weights.own:
+        add(weights.case, by_time)
     else:
+        add(weights.own.take(term.cases), as_case)
+    if term.control:
+        add(term.control, by_time)
+    else:  # competing events, who read G at their own times
         add(weights.own, as_control)

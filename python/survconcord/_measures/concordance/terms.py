@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._censoring.weights import PairWeights
+from ..._censoring.weights import Chance, ChanceByGroup, PairWeights
 from ..._counting import CASE, CENSORED
 from ..._counting import pairing as pairings
 from ..._counting.arrays import take
@@ -30,6 +30,7 @@ class Term:
     case_factor: Floats  # by case
     control_factor: Floats | None  # by subject; a factor that varies in time is in the counts
     floored: Flags | None  # by case: whether the floor changed any of its pairs
+    control: Chance | None = None  # the G that the controls read at the case's time, if they do
 
     @property
     def twin(self) -> "Term":
@@ -55,7 +56,7 @@ class Problem:
         return self.options.shared and self.weights is not None and self.weights.own is None
 
     def terms(self) -> list[Term]:
-        terms = [self._survivors()]
+        terms = self._survivors()
         if self.cohort.competing is not None:
             terms.append(self._competing_events(self.cohort.competing))
         if self.options.convention.same_time_pairs:
@@ -63,24 +64,30 @@ class Problem:
             terms += [self._count("censored then", pairing), self._tied_events()]
         return terms
 
-    def _survivors(self) -> Term:
+    def _survivors(self) -> list[Term]:
+        """One term; or, if G differs between a few groups, one for the controls of each."""
         pairing = pairings.survivors(self.cohort.timeline, self.groups, self.options.convention)
         if (weights := self.weights) is None:
-            return self._count("survivors", pairing)
-        survival = weights.of_cases(pairing)
+            return [self._count("survivors", pairing)]
+        survival, control = weights.of_cases(pairing), weights.control
         factor, floored = weights.inverse(survival), survival < weights.floor
-        if isinstance(weights.control, ControlSurvival):
-            return self._count("survivors", pairing, factor, floored, None, weights.control)
-        survival = take(weights.control.value, pairing.event_time)
-        factor *= weights.inverse(survival)
-        return self._count("survivors", pairing, factor, floored | (survival < weights.floor))
+        if isinstance(control, ControlSurvival):
+            return [self._count("survivors", pairing, factor, floored, None, control)]
+
+        def against(members: Flags | None, chance: Chance) -> Term:
+            survival = take(chance.value, pairing.event_time)
+            both, low = factor * weights.inverse(survival), floored | (survival < weights.floor)
+            chosen = None if members is None else members.astype(np.float64)
+            return replace(self._count("survivors", pairing, both, low, chosen), control=chance)
+
+        if isinstance(control, ChanceByGroup):
+            return [against(*group) for group in control.groups]
+        return [against(None, control)]
 
     def _competing_events(self, competing: Flags) -> Term:
-        pairing, weights = (
-            pairings.competing_events(self.cohort.timeline, self.groups),
-            self.weights,
-        )
-        assert weights is not None
+        pairing = pairings.competing_events(self.cohort.timeline, self.groups)
+        if (weights := self.weights) is None:
+            return self._count("competing", pairing, control_factor=competing.astype(np.float64))
         assert weights.own is not None
         survival, own = weights.of_cases(pairing), weights.own.value
         low = competing & (own < weights.floor) & (self.cohort.case_weights > 0)

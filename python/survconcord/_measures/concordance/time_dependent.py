@@ -86,10 +86,11 @@ def td_uno(
     tmax
         Count only the events before this time (or at it, if the convention says so).
     censoring
-        The source of G. ``None`` is Kaplan-Meier on the scored data. ``(time, event)`` is
-        Kaplan-Meier on other data, and ``(time, event, strata)`` the same within strata. A function
-        of time is a known G. ``CensoringCurves`` give each subject a G of its own. The standard
-        error treats all but the first as fixed.
+        The source of G. ``None`` is Kaplan-Meier on the scored data, and ``"by_risk"`` the same
+        within 5 to 10 groups of predicted risk, for censoring or entry that depends on risk.
+        ``(time, event)`` is Kaplan-Meier on other data, and ``(time, event, strata)`` the same
+        within strata. A function of time is a known G. ``CensoringCurves`` give each subject a G
+        of its own. The standard error treats all but the first two as fixed.
     eps
         The floor on G; ``None`` takes the convention's. A floor that is reached is warned of.
     convention

@@ -1,0 +1,130 @@
+"""The subjects whose calibration is assessed, and their observed and predicted risks."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._censoring.estimated import estimated_from
+from ..._censoring.weights import Linear, Status
+from ..._data.cohort import Cohort
+from ..._errors import CensoringError, CensoringWarning, HorizonError, collect_warnings
+from ..._types import Flags, Floats, Integers
+from ..horizons import observed_status
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Subjects who have weight, followed from ``tmin`` to the horizon ``at`` and no further.
+
+    Their observed risk is their own Kaplan-Meier or Aalen-Johansen estimate, unless ``given``
+    holds the weights of the whole cohort, from ``censoring`` or ``strata``.
+    """
+
+    cohort: Cohort
+    risk: Floats
+    at: float
+    whole: Cohort
+    rows: Integers  # of the whole
+    given: Status | None
+
+    @classmethod
+    def of(cls, whole: Cohort, risk: Floats, at: float, given: Status | None) -> "Sample":
+        by_then = whole.time <= at
+        cut = Cohort(
+            np.minimum(whole.time, at),
+            whole.event & by_then,
+            None if whole.competing is None else whole.competing & by_then,
+            whole.weights,
+            cluster=whole.cluster,
+            spells=whole.spells and replace(whole.spells, has_ids=True),
+        )
+        kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
+        return cls(cut, risk, at, whole, np.arange(len(cut)), given).take(np.flatnonzero(kept))
+
+    def take(self, rows: Integers) -> "Sample":
+        return replace(
+            self, cohort=self.cohort.take(rows), risk=self.risk[rows], rows=self.rows[rows]
+        )
+
+    @property
+    def weights(self) -> Floats:
+        return self.cohort.case_weights
+
+    def spread(self, values: Floats | Flags | np.bool_) -> Floats:
+        """By row of the whole cohort, with 0 for those who are not in the sample."""
+        spread = np.zeros(len(self.whole))
+        spread[self.rows] = values
+        return spread
+
+    def contributions(self, influence: Floats) -> Floats:
+        """Under its own weights only the sample has influence, so only its units count."""
+        if self.given is None:
+            return self.cohort.contributions(influence[self.rows])
+        return self.whole.contributions(influence)
+
+    @cached_property
+    def _own(self) -> tuple[Status | None, bool]:
+        """None if the observed risk is unknown; and whether a tiny risk set is in the way."""
+        cohort = self.cohort
+        last = float(cohort.time.max())
+        if last < self.at and cohort.censored[cohort.time == last].any():
+            return None, False
+        if self.given:
+            return self.given, False
+        try:
+            with collect_warnings() as held:
+                status = observed_status(estimated_from(cohort), last, se=True)
+        except (CensoringError, HorizonError):
+            return None, True
+        return status, any(isinstance(warning, CensoringWarning) for warning in held)
+
+    @property
+    def is_followed(self) -> bool:
+        return self._own[0] is not None
+
+    @property
+    def doubtful(self) -> bool:
+        return self._own[1]
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each subject's part in the population, of which late entrants are only the survivors."""
+        if not self.cohort.spells or (status := self._own[0]) is None:
+            return self.weights
+        return status.mass[self.rows] if self.given else status.mass
+
+    @cached_property
+    def observed(self) -> Linear:
+        return self._mean(self.cohort.event)
+
+    @cached_property
+    def expected(self) -> Linear:
+        if self.cohort.spells:
+            return self._mean(self.risk)
+        mean = float(np.average(self.risk, weights=self.weights))
+        return Linear(mean, self.spread((self.risk - mean) / self.weights.sum()))
+
+    def _mean(self, values: Floats | Flags) -> Linear:
+        """The influence is by row of the whole cohort."""
+        if (status := self._own[0]) is None:
+            return Linear(np.nan, None)
+        if self.given:
+            return status.ratio(self.spread(values), self.spread(np.True_) > 0)
+        risk, influence = status.mean(values)
+        assert influence is not None
+        return Linear(min(risk, 1.0), self.spread(influence))
+
+    def quantiles(self, values: Floats, shares: Floats, weights: Floats | None = None) -> Floats:
+        """Between the midpoints of the weights; for equal weights that is R's default."""
+        weights = self.shares if weights is None else weights
+        if weights.min() == weights.max():
+            return np.asarray(
+                np.interp(shares * (len(values) - 1), np.arange(len(values)), np.sort(values))
+            )
+        order = np.lexsort((weights, values))
+        order = order[weights[order] > 0]
+        places = weights[order].cumsum() - weights[order] / 2
+        return np.asarray(
+            np.interp(places[0] + shares * (places[-1] - places[0]), places, values[order])
+        )
