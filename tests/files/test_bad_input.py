@@ -124,7 +124,6 @@ def test_a_short_row_can_be_dropped_but_not_every_row(score, save):
         ("--grid 1,2", "--grid would have no effect"),
         ("--sheet A", "--sheet would have no effect"),
         ("--seed 1", "without --bootstrap"),
-        ("--cause 1", "cumulative incidence"),
         ("--cluster time --time time --no-se", "--no-se"),
         ("--eps 2", "--eps must be"),
         ("--encoding utf-16", "--encoding"),

@@ -113,7 +113,7 @@ def check_assumptions(
     if other is None or other.influence is None:
         return
     moved = abs(other.value - found.value)
-    if moved > error and moved > 2.5 * _error(cohort, other.influence - found.influence):
+    if moved > error and moved > 3 * _error(cohort, other.influence - found.influence):
         what = "Entry or censoring" if cohort.spells else "Censoring"
         warn(
             f"{what} seems to depend on the predicted risk, which the default weights assume it "

@@ -236,8 +236,17 @@ def _warn_of_disagreement(slope: Linear, binomial: AtHorizon) -> None:
         assert slope.influence is not None
         assert other.influence is not None
         error = standard_error(cohort.contributions(slope.influence - other.influence))
-        if abs(slope.estimate - other.estimate) > max(3 * error, 0.1 * abs(other.estimate), 0.05):
-            assumed = "proportional hazards up to `at`"
+        # Efron's rule shrinks the slope when times come in a few periods, so less proof is needed.
+        times = binomial.sample.cohort.event_times
+        needed = (
+            1.5
+            if cohort.competing is None and len(np.unique(times)) <= min(10, len(times) / 10)
+            else 2.7
+        )
+        if abs(slope.estimate - other.estimate) > max(
+            needed * error, 0.1 * abs(other.estimate), 0.05
+        ):
+            assumed = "proportional hazards up to `at`, in continuous time"
             if cohort.competing is not None:
                 assumed = "censoring that does not depend on risk"
             remedy = by_language(
