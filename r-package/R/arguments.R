@@ -3,6 +3,7 @@
 # y           The outcomes, as a Surv object.
 # predictions By argument: what the user gave, or the record of a fitted model.
 # times       By argument: the grid that came with it.
+# index       The names of the measures that will read the predictions; NULL for evaluate()'s.
 # options     The arguments that the core has too.
 # cause       The name of the event of interest among competing risks.
 # apparent    Whether the subjects are those that the model was fitted on.
@@ -60,9 +61,12 @@ several_predictions <- function(call, open) {
   with_outcome(given)
 }
 
+is_pair <- function(x) {
+  is.list(x) && length(x) == 2
+}
+
 with_times <- function(model) {
-  is_pair <- is.list(model) && !is.object(model) && length(model) == 2 && !holds_curves(model)
-  if (is_pair) model else list(model, NULL)
+  if (is_pair(model) && !is.object(model) && !holds_curves(model)) model else list(model, NULL)
 }
 
 check_model_list <- function(models) {
@@ -82,17 +86,14 @@ given_options <- function(call, open = FALSE, data = NULL) {
   names <- setdiff(arguments[-seq_len(match("...", arguments))], c("data", "newdata", "na.action"))
   more <- eval(if (open) quote(named_dots(...)) else quote(check_dots_empty(...)), frame)
   supplied <- Filter(function(name) is_supplied(name, call), names)
-  for (name in setdiff(required_options(call), supplied)) {
-    input_error(name, "must be given, by name.")
+  for (name in required_options(call)) {
+    if (!name %in% supplied || is.null(frame[[name]])) input_error(name, "must be given, by name.")
   }
   options <- lapply(stats::setNames(nm = names), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
     in_data <- name %in% per_row && is.language(written) && any(all.vars(written) %in% names(data))
     if (in_data) eval(written, data, call$caller) else get(name, frame)
   })
-  for (name in required_options(call)) {
-    if (is.null(options[[name]])) input_error(name, "must not be NULL.")
-  }
   list(
     predictions = list(), times = list(), options = c(options, more),
     supplied = c(supplied, names(more)), open = open
@@ -122,7 +123,7 @@ with_outcome <- function(given) {
   cause <- plain_numbers(given$options[["cause"]])
   given$y <- as_surv(given$y, "y", competing = !is.null(cause), delayed = TRUE)
   if (!is.null(cause)) {
-    cause_number(given$y, cause)
+    given$options$cause <- cause_number(given$y, cause)
     given$cause <- as.character(cause)
   }
   check_censored_level(given$y)

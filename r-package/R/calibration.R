@@ -29,7 +29,7 @@ calibration <- function(y, predictions = NULL, times = NULL, ..., at, cause = NU
                         newdata = NULL, na.action = na.fail, interpolation = "previous",
                         weights = NULL, cluster = NULL, id = NULL, tmin = NULL, n_groups = 10,
                         n_resamples = NULL, rng = NULL, progress = NULL) {
-  score_one("calibration", "probability", this_call())
+  score_one("calibration", this_call(), index = "brier")
 }
 
 #' @export
@@ -80,14 +80,8 @@ tidy.survconcord_calibration <- function(x, conf.level = 0.95, ..., conf.int = T
 }
 
 calibration_table <- function(x, level, small_sample) {
-  table <- x$table
-  if (check_flag(small_sample, "small_sample") != is_small_sample(x) || !identical(level, 0.95)) {
-    for (k in which(!is.na(table$ci_low))) {
-      table[k, c("ci_low", "ci_high")] <- request(py_method(
-        py_original(x), "confidence_interval", table$index[k], py_scalar(level, "level"),
-        small_sample = small_sample
-      ))
-    }
+  if (holds_intervals(x, level, small_sample)) {
+    return(x$table)
   }
-  table
+  at_level("calibration_table", x, level, small_sample)
 }

@@ -38,7 +38,7 @@ censoring_curves <- function(surv, times = NULL) {
 #' @param new_covariates The same columns for the subjects to be scored, if they are others.
 #' @export
 cox_censoring <- function(y, covariates, new_covariates = NULL, times = NULL) {
-  outcome <- py_any_event(y, "y")
+  outcome <- py_outcome(y, any_event = TRUE)
   frame <- covariate_frame(covariates, "covariates")
   terms <- stats::terms(~., data = frame)
   levels <- stats::.getXlevels(terms, droplevels(stats::model.frame(terms, frame)))

@@ -34,10 +34,6 @@ py_call <- function(name, ...) {
   list(kind = "call", name = name, keywords = as.list(keywords), values = unname(values))
 }
 
-py_method <- function(object, name, ...) {
-  c(py_call(name, ...), list(object = object))
-}
-
 py_tuple <- function(values) {
   list(kind = "tuple", values = unname(values))
 }

@@ -45,6 +45,7 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
     kept <- setdiff(seq_len(nrow(data)), given$dropped)
     given$options$cv <- as_splits(cv, kept, nrow(data))
     given$options["times"] <- NULL # each fold's predictions bring their grid
+    given$read <- times_read(given) # of all the folds, which are pooled on one grid
     state <- new.env()
     learners <- lapply(models, py_learner, given, times, state, call$caller)
     result <- ask_core("cross_validate", given, list(py_dict(learners), py_array(seq_along(kept))))
@@ -104,7 +105,7 @@ as_splits <- function(cv, kept, n) {
 
 is_split <- function(x, kept, n) {
   are_rows <- function(rows) is.numeric(rows) && all(rows %in% seq_len(n)) && any(rows %in% kept)
-  is.list(x) && length(x) == 2 && all(vapply(x, are_rows, TRUE))
+  is_pair(x) && all(vapply(x, are_rows, TRUE))
 }
 
 py_splits <- function(cv, argument) {
@@ -150,7 +151,6 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   if (is.null(entry[[2]]) && !is.null(times) && needs_grid(x)) {
     entry[[2]] <- state$used_times <- times
   }
-  given$read <- times_read(given) # of all the folds, which are pooled on one grid
   if (is.function(x)) {
     if (is.null(entry[[2]])) entry[[2]] <- given$read
     x <- x(entry[[2]])
@@ -158,7 +158,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   given$y <- given$y[rows$test]
   given$predictions <- list(model = x)
   given$times <- list(model = entry[[2]])
-  py_entry(py_prediction(given, "model", "either"))
+  py_entry(py_prediction(given, "model"))
 }
 
 # R evaluates an argument only when it is used, which shows a function that has taken its rows from

@@ -71,7 +71,8 @@ tmax_sensitivity <- function(result, tmax = NULL) {
 #' plot(uno_by_horizon(fit, newdata = veteran, at = c(10, 30, 100, 300), tmax = 365))
 uno_by_horizon <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = NULL,
                            na.action = na.fail, at = NULL, confidence_level = 0.95) {
-  table <- score_one("diagnostics.uno_by_horizon", "curves", this_call(), open = TRUE)
+  index <- c("td_uno", "uno_at")
+  table <- score_one("diagnostics.uno_by_horizon", this_call(), index, open = TRUE)
   as_diagnostic(table, "uno_by_horizon", c(td_uno = table$td_uno[1]))
 }
 

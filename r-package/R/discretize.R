@@ -14,7 +14,7 @@ discretize <- function(y, cuts, ...) {
   unless_masking("discretize", this_call(), {
     check_dots_empty(...)
     outcome <- py_outcome(y)
-    periods <- call_core("discretize", outcome$time, outcome$event, py_array(cuts, "cuts"))
+    periods <- call_core("discretize", outcome[[1]], outcome[[2]], py_array(cuts, "cuts"))
     survival::Surv(periods[[1]], periods[[2]])
   })
 }

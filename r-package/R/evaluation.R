@@ -109,24 +109,12 @@ row_names <- function(table) {
 }
 
 evaluation_table <- function(x, differences, level, small_sample) {
-  table <- as.data.frame(x, differences = differences)
-  same_kind <- check_flag(small_sample, "small_sample") == is_small_sample(x)
-  if (same_kind && identical(level, x$confidence_level)) {
-    return(table)
-  }
-  if (is_bootstrap(x)) {
-    if (!same_kind) input_error("small_sample", "does not apply to a bootstrap's percentiles.")
-    input_error("level", "is set when resampling: give bootstrap() a `confidence_level`.")
-  }
-  for (k in which(!is.na(table$standard_error))) {
-    result <- function(side) x$results[[unlist(table[k, paste0(c("model", "index"), side)])]]
-    if (differences) {
-      estimate <- compare(result("_a"), result("_b"), small_sample = small_sample)
-      table$pvalue[k] <- estimate$pvalue
-    } else {
-      estimate <- result("")
+  if (!holds_intervals(x, level, small_sample)) {
+    if (is_bootstrap(x)) {
+      if (small_sample) input_error("small_sample", "does not apply to a bootstrap's percentiles.")
+      input_error("level", "is set when resampling: give bootstrap() a `confidence_level`.")
     }
-    table[k, c("ci_low", "ci_high")] <- interval(estimate, level, small_sample)
+    x[c("table", "differences")] <- at_level("tables_of", x, level, small_sample)
   }
-  table
+  as.data.frame(x, differences = differences)
 }

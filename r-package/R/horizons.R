@@ -36,7 +36,7 @@ auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data
                 newdata = NULL, na.action = na.fail, censoring = NULL, eps = NULL,
                 convention = "survival", interpolation = "previous", weights = NULL, strata = NULL,
                 cluster = NULL, id = NULL, tmin = NULL, se = TRUE, progress = NULL) {
-  score_one("auc", "either", this_call())
+  score_one("auc", this_call())
 }
 
 #' @rdname auc
@@ -46,7 +46,7 @@ brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, da
                   convention = "survival", interpolation = "previous", weights = NULL,
                   strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                   progress = NULL) {
-  score_one("brier", "probability", this_call())
+  score_one("brier", this_call())
 }
 
 #' @rdname auc
@@ -56,7 +56,7 @@ scaled_brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = N
                          convention = "survival", interpolation = "previous", weights = NULL,
                          strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                          progress = NULL) {
-  score_one("scaled_brier", "probability", this_call())
+  score_one("scaled_brier", this_call())
 }
 
 #' @rdname auc
@@ -66,7 +66,7 @@ mean_auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL,
                      convention = "survival", interpolation = "previous", weights = NULL,
                      strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                      progress = NULL) {
-  score_one("mean_auc", "either", this_call())
+  score_one("mean_auc", this_call())
 }
 
 #' @rdname auc
@@ -76,5 +76,5 @@ integrated_brier <- function(y, predictions = NULL, times = NULL, ..., at, cause
                              eps = NULL, convention = "survival", interpolation = "previous",
                              weights = NULL, strata = NULL, cluster = NULL, id = NULL, tmin = NULL,
                              se = TRUE, progress = NULL) {
-  score_one("integrated_brier", "curves", this_call())
+  score_one("integrated_brier", this_call())
 }

@@ -100,7 +100,7 @@ td_uno <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = NUL
                    convention = "strict", interpolation = "previous", rank_by = "survival",
                    weights = NULL, strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                    progress = NULL) {
-  score_one("td_uno", "curves", this_call())
+  score_one("td_uno", this_call())
 }
 
 #' @rdname td_uno
@@ -110,7 +110,7 @@ antolini <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = N
                      interpolation = "previous", rank_by = "survival", weights = NULL,
                      strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                      progress = NULL) {
-  score_one("antolini", "curves", this_call())
+  score_one("antolini", this_call())
 }
 
 #' Concordance of risk scores
@@ -148,7 +148,7 @@ antolini <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = N
 uno <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na.fail, tmax = NULL,
                 censoring = NULL, eps = NULL, convention = "survival", weights = NULL,
                 strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE) {
-  score_one("uno", "risk", this_call())
+  score_one("uno", this_call())
 }
 
 #' @rdname uno
@@ -156,7 +156,7 @@ uno <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na
 harrell <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na.fail,
                     tmax = NULL, convention = "survival", weights = NULL, strata = NULL,
                     cluster = NULL, id = NULL, tmin = NULL, se = TRUE) {
-  score_one("harrell", "risk", this_call())
+  score_one("harrell", this_call())
 }
 
 #' Concordance of curves read at one time
@@ -178,7 +178,7 @@ uno_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newdata =
                    na.action = na.fail, tmax = NULL, censoring = NULL, eps = NULL,
                    convention = "strict", interpolation = "previous", weights = NULL, strata = NULL,
                    cluster = NULL, id = NULL, tmin = NULL, se = TRUE, progress = NULL) {
-  score_one("uno_at", "curves", this_call())
+  score_one("uno_at", this_call())
 }
 
 #' @rdname uno_at
@@ -187,7 +187,7 @@ harrell_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newda
                        na.action = na.fail, tmax = NULL, convention = "strict",
                        interpolation = "previous", weights = NULL, strata = NULL, cluster = NULL,
                        id = NULL, tmin = NULL, se = TRUE, progress = NULL) {
-  score_one("harrell_at", "curves", this_call())
+  score_one("harrell_at", this_call())
 }
 
 #' Concordance of predicted cumulative incidence, with competing risks
@@ -220,5 +220,5 @@ td_uno_competing <- function(y, incidence = NULL, times = NULL, ..., cause, data
                              eps = NULL, convention = "strict", interpolation = "previous",
                              weights = NULL, strata = NULL, cluster = NULL, id = NULL, tmin = NULL,
                              se = TRUE, progress = NULL) {
-  score_one("td_uno_competing", "curves", this_call())
+  score_one("td_uno_competing", this_call())
 }

@@ -176,43 +176,17 @@ grid_to_ask <- function(times, given) {
   list(times = times, asked = if (reads_steps(given)) pmin(times, last) else times)
 }
 
-# The times at which the measures read the curves.
+# The times at which the measures read the curves, as the core tells. Events of every cause count,
+# so that a model's grid is the same for each.
 times_read <- function(given) {
   if (!is.null(given[["read"]])) {
     return(given$read)
   }
-  at <- horizons_read(given)
-  if (isTRUE(given$only_at) && !is.null(at)) {
-    return(sort(unique(as.vector(at))))
-  }
-  tmax <- plain_numbers(given$options[["tmax"]])
-  time <- stop_times(given$y)
-  read <- time[unclass(given$y)[, "status"] > 0]
-  if (is_one_number(tmax)) read <- read[read <= max(tmax, at)]
-  # Without events any grid will do: the core then reports that there are no pairs.
-  if (length(c(read, at)) == 0) min(time) else sort(unique(c(read, at)))
-}
-
-# A risk by a horizon runs from `tmin`, and the core warns of any that falls before the first few
-# have entered. So those times are read too.
-horizons_read <- function(given) {
-  if (is.null(at <- plain_numbers(given$options[["at"]]))) {
-    return(NULL)
-  }
-  if (!is.numeric(at) || length(at) == 0 || !all(is.finite(at))) {
-    input_error("at", "must hold finite times; got ", describe(at), ".")
-  }
-  tmin <- plain_numbers(given$options[["tmin"]])
-  starts <- if (is_one_number(tmin)) tmin else 0
-  if (has_entry(given$y)) {
-    entry <- sort(unclass(given$y)[stop_times(given$y) > starts, "start"])
-    starts <- c(starts, utils::head(entry, 20), stats::quantile(entry, 1:9 / 10, type = 1))
-  }
-  unname(c(starts[which(starts > 0 & starts >= starts[1] & starts < max(at))], at))
-}
-
-is_one_number <- function(x) {
-  is.numeric(x) && length(x) == 1 && !is.na(x)
+  outcome <- py_outcome(given$y, delayed = TRUE, any_event = TRUE)
+  deciding <- intersect(c("at", "tmax", "tmin", "weights", "strata", "id"), names(given$options))
+  index <- if (!is.null(given[["index"]])) py_tuple(as.list(given$index))
+  options <- py_options(given$options[deciding])
+  do.call(call_core, c("times_read", outcome, list(index = index), options))
 }
 
 check_predicted <- function(values, n_subjects, times = NULL) {

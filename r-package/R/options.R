@@ -24,46 +24,25 @@ py_convention <- function(convention, argument) {
   if (!is.list(convention)) {
     return(py_scalar(convention, argument))
   }
-  convention$name <- NULL # a result's settings hold it, but it follows from the choices
-  known <- unlist(bridge()$CONVENTION_FIELDS)
-  if (sum(names(convention) %in% known) < length(convention)) {
-    input_error(argument, "must be a preset's name, or a list named from: ", toString(known), ".")
-  }
-  choices <- Map(function(value, name) {
-    if (name == "weight_sides" && !is.null(value)) {
-      py_tuple(lapply(value, py_scalar, name))
-    } else {
-      py_scalar(value, name)
-    }
-  }, convention, names(convention))
-  do.call(py_call, c("Convention", choices))
+  choices <- lapply(convention, function(value) lapply(value, py_scalar, argument))
+  do.call(py_call, c("convention_of", lapply(choices, py_tuple)))
 }
 
 py_censoring <- function(censoring, argument) {
-  if (is.null(censoring)) {
-    return(NULL)
-  }
+  training <- function(y) py_outcome(y, argument, any_event = TRUE)
   if (is.function(censoring)) {
-    return(py_function(censoring, argument))
+    py_function(censoring, argument)
+  } else if (inherits(censoring, "survconcord_censoring")) {
+    curves <- lapply(censoring[c("surv", "times")], py_array, argument)
+    py_call("CensoringCurves", curves$surv, curves$times)
+  } else if (inherits(censoring, outcome_classes)) {
+    py_tuple(training(censoring))
+  } else if (is_pair(censoring) && inherits(censoring[[1]], outcome_classes)) {
+    py_tuple(c(training(censoring[[1]]), list(py_labels(censoring[[2]], argument))))
+  } else if (!is.null(censoring)) {
+    input_error(
+      argument, "must be NULL, a Surv object, list(Surv object, strata), a function of time, or ",
+      "what censoring_curves() or cox_censoring() returns; got ", describe(censoring), "."
+    )
   }
-  if (inherits(censoring, "survconcord_censoring")) {
-    return(py_call(
-      "CensoringCurves", py_array(censoring$surv, argument), py_array(censoring$times, argument)
-    ))
-  }
-  py_training_outcomes(censoring, argument)
-}
-
-py_training_outcomes <- function(censoring, argument) {
-  if (inherits(censoring, outcome_classes)) {
-    return(py_tuple(py_any_event(censoring, argument)))
-  }
-  if (is.list(censoring) && length(censoring) == 2 && inherits(censoring[[1]], outcome_classes)) {
-    strata <- py_labels(censoring[[2]], argument)
-    return(py_tuple(c(py_any_event(censoring[[1]], argument), list(strata))))
-  }
-  input_error(
-    argument, "must be NULL, a Surv object, list(Surv object, strata), a function of time, or ",
-    "what censoring_curves() or cox_censoring() returns; got ", describe(censoring), "."
-  )
 }

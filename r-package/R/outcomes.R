@@ -46,10 +46,13 @@ stop_times <- function(y) {
 }
 
 # Returns the core's `time`, `event` and any `entry`. With `competing`, event k is the k-th state.
-py_outcome <- function(y, argument = "y", competing = FALSE, delayed = FALSE) {
+# With `any_event`, an event of any kind is 1, as when G is estimated.
+py_outcome <- function(y, argument = "y", competing = any_event, delayed = FALSE,
+                       any_event = FALSE) {
   y <- as_surv(y, argument, competing, delayed)
   check_outcome_values(y, argument)
-  columns <- list(time = stop_times(y), event = as.vector(unclass(y)[, "status"]))
+  status <- as.vector(unclass(y)[, "status"])
+  columns <- list(stop_times(y), if (any_event) status > 0 else status)
   if (has_entry(y)) columns$entry <- as.vector(unclass(y)[, "start"])
   lapply(columns, py_array, argument)
 }
@@ -60,13 +63,6 @@ check_outcome_values <- function(y, argument) {
     input_error(argument, "was made from an integer64, which Surv() misreads. Use as.numeric().")
   }
   if (anyNA(values)) check_complete(unname(rowSums(values)), argument)
-}
-
-# Outcomes to estimate G from, where an event of any kind ends the wait for censoring.
-py_any_event <- function(y, argument) {
-  y <- as_surv(y, argument, competing = TRUE)
-  outcome <- py_outcome(y, argument, competing = TRUE)
-  list(outcome$time, py_array(unclass(y)[, "status"] > 0, argument))
 }
 
 outcomes_first <- "Give the outcomes first and the model second: (Surv(...), fit, newdata = )."

@@ -170,16 +170,21 @@ check_has_error <- function(x) {
 }
 
 interval <- function(x, level, small_sample) {
-  if (identical(level, 0.95) && check_flag(small_sample, "small_sample") == is_small_sample(x)) {
+  if (holds_intervals(x, level, small_sample)) {
     return(x$confidence_interval)
   }
-  if (!is_one_number(level) || level <= 0 || level >= 1) {
-    input_error("level", "must be a number between 0 and 1, such as 0.95.")
-  }
-  request(py_method(
-    py_original(x), "confidence_interval", py_scalar(level, "level"),
-    small_sample = check_flag(small_sample, "small_sample")
-  ))
+  at_level("interval_of", x, level, small_sample)
+}
+
+# Whether the intervals that `x` holds are the ones that are asked for.
+holds_intervals <- function(x, level, small_sample) {
+  own_level <- c(x[["confidence_level"]], 0.95)[1]
+  check_flag(small_sample, "small_sample") == is_small_sample(x) && identical(level, own_level)
+}
+
+# For any others, the bridge's function `name` goes back to the core's own object.
+at_level <- function(name, x, level, small_sample) {
+  call_core(name, py_original(x), py_scalar(level, "level"), small_sample)
 }
 
 # Whether the intervals that `x` holds allow for a small sample.

@@ -8,29 +8,24 @@ this_call <- function() {
   )
 }
 
-# `takes` is "risk", "curves" or "either"; or "probability", which a model gives only by its curves.
+# `index` names the measures that read the predictions, if the function `name` is not one itself.
 # With `open`, the function's `...` holds more options.
-score_one <- function(name, takes, call, open = FALSE) {
+score_one <- function(name, call, index = name, open = FALSE) {
   unless_masking(name, call, {
     argument <- names(formals(call$definition))[2]
-    given <- one_prediction(call, argument, open)
-    given <- complete_subjects(given, call$frame$na.action)
-    # A measure that must have `at` reads the curves nowhere else.
-    given$only_at <- "at" %in% required_options(call)
-    predicted <- py_prediction(given, argument, takes)
+    given <- complete_subjects(one_prediction(call, argument, open), call$frame$na.action)
+    given$index <- index
+    predicted <- py_prediction(given, argument)
     given$options <- with_own_strata(given$options, list(predicted))
-    ask_core(name, given, c(list(predicted$values), if (takes != "risk") list(predicted$times)))
+    ask_core(name, given, c(list(predicted$values), if (argument != "risk") list(predicted$times)))
   })
 }
 
 score_several <- function(name, call, open = FALSE) {
   unless_masking(name, call, {
     given <- complete_subjects(several_predictions(call, open), call$frame$na.action)
-    index <- given$options[["index"]]
-    known <- if (is.character(index) && length(index) == 1) bridge()$MEASURES[[index]]
-    given$only_at <- isTRUE(known$needs_at)
-    takes <- if (is.null(known)) "either" else known$takes
-    predicted <- lapply(names(given$predictions), py_prediction, given = given, takes = takes)
+    given$index <- py_scalar(given$options[["index"]], "index")
+    predicted <- lapply(names(given$predictions), py_prediction, given = given)
     given$options <- with_own_strata(given$options, predicted)
     models <- stats::setNames(lapply(predicted, py_entry), names(call$frame$models))
     ask_core(name, given, list(py_dict(models), py_array(call$frame$times, "times")))
@@ -38,18 +33,16 @@ score_several <- function(name, call, open = FALSE) {
 }
 
 ask_core <- function(name, given, predictions) {
-  options <- given$options
-  if (!is.null(given$cause)) options$cause <- cause_number(given$y, given$cause)
   outcome <- py_outcome(given$y, competing = !is.null(given$cause), delayed = TRUE)
-  follow_up <- c(unname(outcome[1:2]), predictions, outcome[-(1:2)])
-  with_remarks(do.call(call_core, c(name, follow_up, py_options(options))), given)
+  with_remarks(do.call(call_core, c(name, outcome, predictions, py_options(given$options))), given)
 }
 
 # Returns the `values` and `times` for the core, and the `strata` that a model's scores keep to.
-py_prediction <- function(given, argument, takes) {
+py_prediction <- function(given, argument) {
   x <- given$predictions[[argument]]
+  measure <- if (is.character(given[["index"]])) bridge()$MEASURES[[given$index[1]]]
   only_risk <- is_model(x) && is.null(c(x$survival, x$incidence, given$times[[argument]]))
-  if (takes == "risk" || (takes == "either" && only_risk)) {
+  if (isFALSE(measure$takes_curves) || (only_risk && !isFALSE(measure$takes_scores))) {
     predicted <- predicted_risk(x, given$y, argument)
     return(list(values = py_array(predicted$risk, argument), strata = predicted$strata))
   }
@@ -90,7 +83,7 @@ within_both <- function(given, own) {
 
 # What R knows of a result and the core does not.
 with_remarks <- function(result, given) {
-  number <- if (!is.null(given$cause)) cause_number(given$y, given$cause)
+  number <- given$options[["cause"]]
   remarks <- c(
     if (isTRUE(given$apparent)) apparent_remark,
     if (!is.null(given$dropped)) dropped_remark(given$dropped, nrow(given$y)),

@@ -29,11 +29,10 @@ from survconcord._messages import Language, speaking
 Tagged = dict[str, Any]
 """A value in transit. Its ``kind`` says how to rebuild it."""
 
-CONVENTION_FIELDS = [field.name for field in dataclasses.fields(sc.Convention)]
 MEASURES = {
     name: {
-        "takes": {Kind.ANY: "either", Kind.RISKS: "curves"}.get(one.takes, "risk"),
-        "needs_at": "at" in one.options,
+        "takes_scores": Kind.SCORES in one.takes,
+        "takes_curves": Kind.CURVES in one.takes,
         "quantity": one.scale,
         "chance": one.chance,
     }
@@ -114,9 +113,8 @@ def _from_r(value: Any) -> Any:
 
 
 def _call(call: Tagged) -> Any:
-    owner = _from_r(call["object"]) if "object" in call else sc
     arguments = list(zip(call["keywords"], map(_from_r, call["values"]), strict=True))
-    function = _OWN_FUNCTIONS.get(call["name"]) or attrgetter(call["name"])(owner)
+    function = _OWN_FUNCTIONS.get(call["name"]) or attrgetter(call["name"])(sc)
     return function(
         *(value for keyword, value in arguments if not keyword),
         **{keyword: value for keyword, value in arguments if keyword},
@@ -163,23 +161,68 @@ def _warning_class(kind: str) -> type[Warning]:
     return type(kind, (_RWarning,), {})
 
 
-def _evaluation_of(results: Mapping[str, Mapping[str, "sc.Estimate"]], level: float) -> object:
+def _evaluation_of(
+    results: Mapping[str, Mapping[str, "sc.Estimate"]], level: float, small: bool = False
+) -> "sc.Evaluation":
     """Release 0.1.0 saved an evaluation's results, but not the evaluation itself."""
     by_key = {(model, name): one for model, own in results.items() for name, one in own.items()}
-    return summarize(by_key, level)
+    return summarize(by_key, level, small)
 
 
 def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None:
     dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
 
 
+def _interval_of(result: "sc.Estimate | sc.Comparison", level: float, small: bool) -> object:
+    return result.confidence_interval(_as_level(level), small_sample=small)
+
+
+def _tables_of(evaluation: "sc.Evaluation", level: float, small: bool) -> object:
+    """The estimates and the differences, with other intervals."""
+    again = _evaluation_of(evaluation.results, _as_level(level), small)
+    return again.table, again.differences
+
+
+def _calibration_table(calibration: "sc.Calibration", level: float, small: bool) -> object:
+    table, level = calibration.table, _as_level(level)
+    for row, name in table["index"][table["ci_low"].notna()].items():
+        limits = calibration.confidence_interval(name, level, small_sample=small)
+        table.loc[table.index == row, ["ci_low", "ci_high"]] = limits
+    return table
+
+
+def _as_level(level: object) -> float:
+    """The core's own check would name `confidence_level`, which R's methods call `level`."""
+    if not (isinstance(level, float) and 0 < level < 1):
+        raise sc.InputError("`level` must be a number between 0 and 1, such as 0.95.", "level")
+    return level
+
+
+def _convention_of(*unnamed: object, **choices: tuple[Any, ...]) -> "sc.Convention":
+    """R has no single values: each choice arrives as a tuple, which is empty for NULL."""
+    choices.pop("name", None)  # a result's settings hold it, but it follows from the choices
+    known = [field.name for field in dataclasses.fields(sc.Convention)]
+    if unnamed or not set(choices) <= set(known):
+        message = f"`convention` must be a preset's name, or a list named from: {', '.join(known)}."
+        raise sc.InputError(message, "convention")
+    values: dict[str, Any] = {k: x[0] if len(x) == 1 else x or None for k, x in choices.items()}
+    return sc.Convention(**values)
+
+
 def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.ndarray:
+    if index == ("td_uno", "uno_at"):  # for uno_by_horizon, whose horizons are many, in any order
+        at = options.pop("at")
+        return np.union1d(_times_read(time, event, "td_uno", **options), [] if at is None else at)
     censoring, plan = from_keywords(time, event, index, **options)
     return plan.times_read(censoring)
 
 
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
     "times_read": _times_read,
+    "convention_of": _convention_of,
+    "interval_of": _interval_of,
+    "tables_of": _tables_of,
+    "calibration_table": _calibration_table,
     "evaluation_of": _evaluation_of,
     "write_report": _write_report,
 }

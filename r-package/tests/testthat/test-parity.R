@@ -40,7 +40,7 @@ test_that("every public function and option of Python is in R, with its default"
 
 test_that("an option that the core gains needs only its place in a signature", {
   with_option <- function(y, risk, ..., na.action = na.fail, newdata = NULL, tmin = NULL) {
-    score_one("harrell", "risk", this_call())
+    score_one("harrell", this_call())
   }
   expect_identical(with_option(test_y, test$nodes, tmin = 300)$settings$tmin, 300)
 })
