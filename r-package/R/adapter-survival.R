@@ -15,9 +15,7 @@ adapt_coxph <- function(fit, caller) {
     unchanged = function() reproduces(fit, training_frame(fit)),
     trouble = cox_trouble(fit, 20), subjects = called_subjects(fit),
     training = function() {
-      own <- fitted_rows(fit)
-      own$survival <- function(times) coxph_curves(fit, NULL, times)
-      own
+      c(fitted_rows(fit), survival = function(times) coxph_curves(fit, NULL, times))
     }
   )
 }

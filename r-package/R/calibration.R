@@ -33,18 +33,6 @@ calibration <- function(y, predictions = NULL, times = NULL, ..., at, cause = NU
 }
 
 #' @export
-print.survconcord_calibration <- function(x, ...) {
-  warn_unused(...)
-  writeLines(c(x$text, x$remarks))
-  invisible(x)
-}
-
-#' @export
-summary.survconcord_calibration <- function(object, ...) {
-  summary.survconcord_result(object, ...)
-}
-
-#' @export
 coef.survconcord_calibration <- function(object, ...) {
   warn_unused(...)
   stats::setNames(object$table$estimate, object$table$index)

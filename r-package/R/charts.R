@@ -89,7 +89,12 @@ forest <- function(table, values, labels, chance, xlab, main = NULL) {
   chart(table, marks, xlab, "", main, ylim = c(0.5, y[1] + 0.5), rows = labels)
 }
 
-comparison_chart <- function(x) {
+# Of the objects whose picture has no options.
+chart_of <- function(x) {
+  UseMethod("chart_of")
+}
+
+chart_of.survconcord_comparison <- function(x) {
   table <- rbind(as.data.frame(x$a), as.data.frame(x$b))
   scale <- scale_of(x$a$index)
   forest(
@@ -142,7 +147,7 @@ by_time_chart <- function(x, index) {
   chart(table, c(list(reference(y = scale$chance)), do.call(c, unname(marks))), "Horizon", ylab)
 }
 
-calibration_chart <- function(x) {
+chart_of.survconcord_calibration <- function(x) {
   groups <- x$groups
   curve <- x$curve
   marks <- list(
@@ -166,7 +171,7 @@ calibration_chart <- function(x) {
   chart(groups, marks, xlab, "Observed risk", xlim = limits, ylim = limits)
 }
 
-diagnostic_chart <- function(x) {
+chart_of.survconcord_diagnostic <- function(x) {
   estimate <- attr(x, "estimate")
   if (is.null(estimate)) input_error("x", "has lost some of its columns, and cannot be drawn.")
   main <- sprintf("%s: %.3f", names(estimate), estimate)

@@ -84,18 +84,6 @@ coef.survconcord_comparison <- function(object, ...) {
   c(difference = object$difference)
 }
 
-#' @export
-vcov.survconcord_comparison <- function(object, ...) {
-  warn_unused(...)
-  matrix(object$standard_error^2, dimnames = list("difference", "difference"))
-}
-
-#' @export
-confint.survconcord_comparison <- function(object, parm, level = 0.95, ...,
-                                           small_sample = is_small_sample(object)) {
-  confint.survconcord_result(object, parm, level, ..., small_sample = small_sample)
-}
-
 # nolint start: object_name_linter, object_length_linter. The generics fix these names.
 
 #' @export

@@ -29,13 +29,8 @@ NULL
 #' @export
 print.survconcord_evaluation <- function(x, ...) {
   warn_unused(...)
-  writeLines(c(if (is_bootstrap(x)) x$text else up_to_date(x)$text, x$remarks))
+  writeLines(c(up_to_date(x)$text, x$remarks))
   invisible(x)
-}
-
-#' @export
-summary.survconcord_evaluation <- function(object, ...) {
-  summary.survconcord_result(object, ...)
 }
 
 #' @rdname survconcord_evaluation
@@ -70,9 +65,6 @@ as.data.frame.survconcord_evaluation <- function(x, row.names = NULL, optional =
   as.data.frame(table, row.names = row.names)
 }
 
-#' @export
-as.data.frame.survconcord_bootstrap <- as.data.frame.survconcord_evaluation
-
 # nolint end
 
 #' @rdname survconcord_evaluation
@@ -83,21 +75,6 @@ tidy.survconcord_evaluation <- function(x, differences = FALSE, ...,
   warn_unused(...)
   broom_names(evaluation_table(x, differences, conf.level, small_sample), conf.int)
 }
-
-#' @export
-print.survconcord_bootstrap <- print.survconcord_evaluation
-
-#' @export
-summary.survconcord_bootstrap <- summary.survconcord_evaluation
-
-#' @export
-coef.survconcord_bootstrap <- coef.survconcord_evaluation
-
-#' @export
-confint.survconcord_bootstrap <- confint.survconcord_evaluation
-
-#' @export
-tidy.survconcord_bootstrap <- tidy.survconcord_evaluation
 
 is_bootstrap <- function(x) {
   inherits(x, "survconcord_bootstrap")

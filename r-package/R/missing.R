@@ -63,10 +63,10 @@ incomplete_rows <- function(x, argument, n) {
   if (NCOL(x) == 0) FALSE else !stats::complete.cases(plain_numbers(x))
 }
 
-# After the drop, a wrong count could come right by chance.
+# Before any row is dropped, since after that a wrong count could come right by chance.
 check_row_count <- function(x, argument, n) {
   if (NROW(x) != n) {
-    input_error(argument, "has ", NROW(x), " rows, but `y` has ", n, " before any is dropped.")
+    input_error(argument, "has ", NROW(x), " rows, but `y` was given with ", n, " outcomes.")
   }
 }
 

@@ -24,6 +24,7 @@ py_convention <- function(convention, argument) {
   if (!is.list(convention)) {
     return(py_scalar(convention, argument))
   }
+  convention$name <- NULL # a result's settings hold it, but it follows from the choices
   choices <- lapply(convention, function(value) lapply(value, py_scalar, argument))
   do.call(py_call, c("convention_of", lapply(choices, py_tuple)))
 }

@@ -29,7 +29,7 @@ plot.survconcord_result <- function(x, bins = 10, ...) {
 #' @rdname plot.survconcord_result
 #' @export
 plot.survconcord_comparison <- function(x, ...) {
-  draw_base(comparison_chart(x), ...)
+  draw_base(chart_of(x), ...)
 }
 
 #' @rdname plot.survconcord_result
@@ -37,19 +37,6 @@ plot.survconcord_comparison <- function(x, ...) {
 plot.survconcord_evaluation <- function(x, differences = FALSE, ..., index = NULL,
                                         by_time = FALSE) {
   draw_base(evaluation_chart(x, differences, index, by_time), ...)
-}
-
-#' @export
-plot.survconcord_bootstrap <- plot.survconcord_evaluation
-
-#' @export
-plot.survconcord_calibration <- function(x, ...) {
-  draw_base(calibration_chart(x), ...)
-}
-
-#' @export
-plot.survconcord_diagnostic <- function(x, ...) {
-  draw_base(diagnostic_chart(x), ...)
 }
 
 # nolint start: object_name_linter, object_length_linter. The generic fixes these names.
@@ -62,7 +49,7 @@ autoplot.survconcord_result <- function(object, bins = 10, ...) {
 
 #' @exportS3Method ggplot2::autoplot
 autoplot.survconcord_comparison <- function(object, ...) {
-  draw_ggplot(comparison_chart(object), ...)
+  draw_ggplot(chart_of(object), ...)
 }
 
 #' @rdname plot.survconcord_result
@@ -70,19 +57,6 @@ autoplot.survconcord_comparison <- function(object, ...) {
 autoplot.survconcord_evaluation <- function(object, differences = FALSE, ..., index = NULL,
                                             by_time = FALSE) {
   draw_ggplot(evaluation_chart(object, differences, index, by_time), ...)
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.survconcord_bootstrap <- autoplot.survconcord_evaluation
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.survconcord_calibration <- function(object, ...) {
-  draw_ggplot(calibration_chart(object), ...)
-}
-
-#' @exportS3Method ggplot2::autoplot
-autoplot.survconcord_diagnostic <- function(object, ...) {
-  draw_ggplot(diagnostic_chart(object), ...)
 }
 
 # nolint end

@@ -120,12 +120,13 @@ coef.survconcord_result <- function(object, ...) {
 vcov.survconcord_result <- function(object, ...) {
   warn_unused(...)
   check_has_error(object)
-  matrix(object$standard_error^2, dimnames = list(object$index, object$index))
+  matrix(object$standard_error^2, dimnames = rep(list(names(stats::coef(object))), 2))
 }
 
 #' @rdname survconcord_result
 #' @export
-confint.survconcord_result <- function(object, parm, level = 0.95, ..., small_sample = FALSE) {
+confint.survconcord_result <- function(object, parm, level = 0.95, ...,
+                                       small_sample = isTRUE(object[["small_sample"]])) {
   warn_unused(...)
   name <- names(stats::coef(object))
   if (!missing(parm) && !identical(parm, name) && !identical(as.character(parm), "1")) {

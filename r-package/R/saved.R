@@ -1,7 +1,7 @@
 # Objects that release 0.1.0 saved lack what came later. The core works that out from their pickles.
 
 is_outdated <- function(x) {
-  !any(c("degrees_of_freedom", "small_sample") %in% names(x))
+  !is_bootstrap(x) && !any(c("degrees_of_freedom", "small_sample") %in% names(x))
 }
 
 # For printing, which must work without Python too.
@@ -24,9 +24,3 @@ up_to_date <- function(x) {
 `$.survconcord_result` <- function(x, name) {
   x[[name, exact = FALSE]]
 }
-
-#' @export
-`[[.survconcord_comparison` <- `[[.survconcord_result`
-
-#' @export
-`$.survconcord_comparison` <- `$.survconcord_result`

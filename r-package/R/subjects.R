@@ -18,9 +18,7 @@ check_subjects <- function(y, values, argument, given = values) {
 
 check_newdata_subjects <- function(y, model, curves) {
   newdata <- model$newdata
-  if (nrow(newdata) != nrow(y)) {
-    input_error("newdata", "has ", nrow(newdata), " rows, but `y` has ", nrow(y), " outcomes.")
-  }
+  check_row_count(newdata, "newdata", nrow(y))
   check_labels(rownames(y), rownames(newdata), "newdata")
   if (length(model$formula) == 3 && all(all.vars(model$formula[[2]]) %in% names(newdata))) {
     own <- or_null(outcome_in(newdata, model$formula))

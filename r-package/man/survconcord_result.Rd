@@ -19,7 +19,13 @@
 
 \method{vcov}{survconcord_result}(object, ...)
 
-\method{confint}{survconcord_result}(object, parm, level = 0.95, ..., small_sample = FALSE)
+\method{confint}{survconcord_result}(
+  object,
+  parm,
+  level = 0.95,
+  ...,
+  small_sample = isTRUE(object[["small_sample"]])
+)
 
 \method{as.data.frame}{survconcord_result}(
   x,

@@ -200,7 +200,6 @@ def _as_level(level: object) -> float:
 
 def _convention_of(*unnamed: object, **choices: tuple[Any, ...]) -> "sc.Convention":
     """R has no single values: each choice arrives as a tuple, which is empty for NULL."""
-    choices.pop("name", None)  # a result's settings hold it, but it follows from the choices
     known = [field.name for field in dataclasses.fields(sc.Convention)]
     if unnamed or not set(choices) <= set(known):
         message = f"`convention` must be a preset's name, or a list named from: {', '.join(known)}."
