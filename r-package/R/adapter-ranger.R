@@ -82,15 +82,15 @@ gives_forest_error <- function(fit, y, risk) {
 with_forest_levels <- function(fit, newdata, call, caller) {
   newdata <- newdata[fit$forest$independent.variable.names]
   newdata <- with_levels(newdata, fit$forest$covariate.levels)
-  labels_in <- function(data) names(Filter(function(x) is.factor(x) || is.character(x), data))
   stored <- names(Filter(Negate(is.null), fit$forest$covariate.levels))
   data <- named_data(call, caller)
-  unknown <- setdiff(intersect(c(labels_in(newdata), labels_in(data)), names(newdata)), stored)
+  labels <- c(label_columns(newdata), label_columns(data))
+  unknown <- setdiff(intersect(labels, names(newdata)), stored)
   if (length(unknown) == 0) {
     return(newdata)
   }
   if (all(unknown %in% names(data)) && isTRUE(grown_on(fit, called_formula(call, caller), data))) {
-    for (name in setdiff(unknown, labels_in(data))) refuse_factor(name)
+    for (name in setdiff(unknown, label_columns(data))) refuse_factor(name)
     return(with_levels(newdata, lapply(data[unknown], function(x) levels(as.factor(x)))))
   }
   doubt(

@@ -4,7 +4,10 @@ adapt_cph <- function(fit, caller) {
   fit <- checked_rms_fit(fit)
   new_model(
     fit$sformula,
-    survival = function(newdata, times) cph_curves(fit, rms_linear(fit, newdata), times),
+    survival = function(newdata, times) {
+      doubt_replaced_coefficients(fit)
+      cph_curves(fit, rms_linear(fit, newdata), times)
+    },
     risk = function(newdata) rms_linear(fit, newdata),
     unchanged = function() rms_reproduces(fit),
     trouble = cox_trouble(fit, 10), subjects = list(cluster = cluster_term(fit$sformula)),

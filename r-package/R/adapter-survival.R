@@ -13,7 +13,7 @@ adapt_coxph <- function(fit, caller) {
       list(risk = survival_linear(fit, frame), strata = frame_strata(fit, frame))
     },
     unchanged = function() reproduces(fit, training_frame(fit)),
-    trouble = cox_trouble(fit, 20), subjects = called_subjects(fit),
+    trouble = cox_trouble(fit, 20), subjects = called_subjects(fit), fitted_y = fit[["y"]],
     training = function() {
       c(fitted_rows(fit), survival = function(times) coxph_curves(fit, NULL, times))
     }
@@ -35,10 +35,12 @@ adapt_coxphms <- function(fit, caller) {
         refuse("has contrasts that survfit() would not use. Refit it with this session's.")
       }
       fit$model <- proved_training_frame(fit)
+      # survfit() of survival 3.8 fails on integers.
+      for (k in grep("^\\(weights\\)$", names(fit$model))) fit$model[[k]] <- fit$model[[k]] + 0
       curves <- survival::survfit(fit, newdata = newdata, se.fit = FALSE)
       on_grid(as_incidence(curves, NULL, cause), times, start = 0)
     },
-    own_grid = TRUE, causes = fit$states[-1],
+    own_grid = TRUE, causes = fit$states[-1], transitions = fit$transitions,
     unchanged = function() reproduces(fit, training_frame(fit)),
     trouble = cox_trouble(fit, 20), subjects = called_subjects(fit)
   )
@@ -105,7 +107,7 @@ predictor_frame <- function(fit, newdata) {
   doubt_frailties(fit)
   terms <- stats::delete.response(fit$terms)
   frame <- stats::model.frame(terms, newdata, na.action = stats::na.pass)
-  labels <- names(Filter(function(x) is.factor(x) || is.character(x), frame))
+  labels <- label_columns(frame)
   strata <- intersect(strata_columns(fit), names(fit$xlevels))
   frame <- with_levels(frame, fit$xlevels[setdiff(labels, strata)])
   stats::.checkMFClasses(attr(terms, "dataClasses"), frame)
@@ -166,12 +168,23 @@ reproduces <- function(fit, frame) {
       x <- survival_design(fit, frame)
       own <- seq_len(nrow(by_transition)) <= ncol(x) # the rest scale a shared baseline
       each <- apply(by_transition, 2, function(b) linear_predictor(x, b[own]) + sum(b[!own]))
-      each[fit$rmap]
+      each[stacked_rows(fit)]
     } else {
       survival_linear(fit, frame)
     }
     same_y && same_but_for_shift(linear, fit$linear.predictors) && same_weights(fit, frame)
   }))
+}
+
+# The row and the transition of each linear predictor of a multi-state fit. survival 3.8 numbers
+# alike the transitions that share a baseline, but their rows start afresh with each.
+stacked_rows <- function(fit) {
+  rows <- fit$rmap
+  if (max(rows[, 2]) < ncol(fit$cmap)) {
+    run <- cumsum(c(TRUE, diff(rows[, 1]) <= 0 | diff(rows[, 2]) != 0))
+    rows[, 2] <- order(fit$smap[1, ])[run]
+  }
+  rows
 }
 
 # Only a multi-state fit is made to predict with the weights that are read back.
@@ -213,6 +226,7 @@ coxph_curves <- function(fit, newdata, times) {
   if (!is.null(fit$frail)) {
     refuse("has frailties, with which survival predicts no curves. Use uno() or harrell().")
   }
+  if (!is.null(newdata)) doubt_replaced_coefficients(fit) # as fitted_rows() does otherwise
   training <- cox_training(fit)
   strata <- if (is.null(training$strata)) rep("all", fit$n) else unpadded(training$strata)
   cox <- fixed_cox(training$y, fit$linear.predictors, strata, fit$weights, fit$method)

@@ -4,6 +4,7 @@
 #
 # formula    The formula or terms that the fit stores, after with_functions().
 # predictors The expressions that it evaluates in new data.
+# scope      Where those find their functions and other names.
 # outcome    function(): the formula whose left side is the outcome.
 # survival   function(newdata, times): `values`, subjects by times, and their `times`. The values
 #            are the model's own probabilities, and not just in their order. Curves that merely
@@ -15,13 +16,16 @@
 #            NA if that cannot be tested.
 # trouble    Why the fit may not have converged.
 # subjects   The expressions that it was given as `id` and `cluster`.
-# fitted_y   The outcomes that it stores, if it has no grid of its own to show its unit of time.
+# transitions For a multi-state model, how often each state led to each other.
+# fitted_y   The outcomes that it stores.
 # training   function(): of the rows that it was fitted on, `y`, `risk`, `survival(times)`, and any
 #            `strata`, `weights`, `cluster` and `id`; and the rows `dropped` before.
 new_model <- function(formula = NULL, predictors = predictor_terms(formula),
+                      scope = if (is.null(formula)) emptyenv() else environment(formula),
                       outcome = function() formula, survival = NULL, own_grid = FALSE,
                       incidence = NULL, causes = NULL, risk = NULL, unchanged = function() NA,
-                      trouble = NULL, subjects = NULL, fitted_y = NULL, training = NULL) {
+                      trouble = NULL, subjects = NULL, transitions = NULL, fitted_y = NULL,
+                      training = NULL) {
   structure(mget(names(formals())), class = "survconcord_model")
 }
 
@@ -38,6 +42,8 @@ adapters <- function() {
     cph = adapt_cph, psm = adapt_psm,
     CauseSpecificCox = adapt_csc, FGR = adapt_fgr, riskRegression = adapt_absolute_risk,
     selectCox = adapt_selected, selectFGR = adapt_selected,
+    flexsurvreg = adapt_flexsurv, fmsm = adapt_fmsm, rfsrc = adapt_rfsrc,
+    svycoxph = adapt_survey, svysurvreg = adapt_survey,
     prodlim = adapt_prodlim, ranger = adapt_ranger, gbm = adapt_gbm,
     glmnet = adapt_glmnet, cv.glmnet = adapt_glmnet,
     constparty = adapt_partykit, cforest = adapt_partykit,

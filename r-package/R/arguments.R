@@ -92,12 +92,33 @@ given_options <- function(call, open = FALSE, data = NULL) {
   options <- lapply(stats::setNames(nm = names), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
     in_data <- name %in% per_row && is.language(written) && any(all.vars(written) %in% names(data))
-    if (in_data) eval(written, data, call$caller) else get(name, frame)
+    if (in_data) eval(written, data, call$caller) else option_value(name, written, call)
   })
   list(
     predictions = list(), times = list(), options = c(options, more),
     supplied = c(supplied, names(more)), open = open
   )
+}
+
+# With `newdata`, the caller's variable comes before a column of the same name, as it always has.
+option_value <- function(name, written, call) {
+  newdata <- if (name %in% per_row) call$frame[["newdata"]]
+  if (!is.data.frame(newdata) || !any(all.vars(written) %in% names(newdata))) {
+    return(get(name, call$frame))
+  }
+  column <- function() eval(written, newdata, call$caller)
+  own <- tryCatch(get(name, call$frame), error = identity)
+  if (inherits(own, "error") || is.function(own)) {
+    return(column())
+  }
+  other <- or_null(column())
+  if (all(lengths(list(own, other)) > 0, !identical(as.vector(own), as.vector(other)))) {
+    raise_warning("argument_warning", paste0(
+      "`", name, " = ", deparse1(written), "` is read from your own variables, but the columns of ",
+      "`newdata` would give other values. To use a column, write it out with `$`."
+    ))
+  }
+  own
 }
 
 is_supplied <- function(name, call) {
@@ -126,7 +147,7 @@ with_outcome <- function(given) {
     given$options$cause <- cause_number(given$y, cause)
     given$cause <- as.character(cause)
   }
-  check_censored_level(given$y)
+  check_censored_level(given$y, "y", cause)
   if (isTRUE(given$apparent)) {
     return(given)
   }

@@ -20,7 +20,7 @@
 #'
 #' It has the methods of a [survconcord_result] but `vcov()`, with a row for each number.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, gbsg[c(TRUE, FALSE), ])
 #' result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 #' result

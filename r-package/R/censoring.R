@@ -12,7 +12,7 @@
 #'   which the curves may step: a coarse grid saves time and memory with very many subjects.
 #' @return An object of class `survconcord_censoring`: a list of the matrix `surv` and its `times`.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' y <- Surv(gbsg$rfstime, gbsg$status)
 #' uno(y, gbsg$nodes, tmax = 1825, censoring = cox_censoring(y, gbsg[c("age", "hormon")]))
 #'
@@ -38,7 +38,7 @@ censoring_curves <- function(surv, times = NULL) {
 #' @param new_covariates The same columns for the subjects to be scored, if they are others.
 #' @export
 cox_censoring <- function(y, covariates, new_covariates = NULL, times = NULL) {
-  outcome <- py_outcome(y, any_event = TRUE)
+  outcome <- py_other_outcome(y, "y")
   frame <- covariate_frame(covariates, "covariates")
   terms <- stats::terms(~., data = frame)
   levels <- stats::.getXlevels(terms, droplevels(stats::model.frame(terms, frame)))

@@ -21,7 +21,7 @@
 #'   estimates, and `a` and `b`. It has the methods of a [survconcord_result]; they describe the
 #'   difference.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' y <- Surv(gbsg$rfstime, gbsg$status)
 #' compare(uno(y, gbsg$nodes, tmax = 1825), uno(y, gbsg$size, tmax = 1825))
 compare <- function(a, b, ..., paired = TRUE, small_sample = FALSE) {

@@ -23,12 +23,12 @@
 #' * `survconcord_model_warning`: a fitted model may not have converged or may not suit the call, or
 #'   something that it depends on cannot be checked.
 #' * `survconcord_order_warning`: predictions and outcomes may be in different orders.
-#' * `survconcord_argument_warning`: a method was given an argument that it does not have, or a kind
-#'   of event is named like censoring.
+#' * `survconcord_argument_warning`: a method was given an argument that it does not have, or an
+#'   argument may be misread, such as a factor whose first level may not mean censored.
 #' * `survconcord_python_warning`: a warning from another Python package.
 #'
 #' @name survconcord-conditions
-#' @examples
+#' @examplesIf has_core()
 #' y <- survival::Surv(1:3, c(1, 1, 0))
 #' tryCatch(harrell(y, c(3, NA, 1)), survconcord_input_error = function(e) e$position)
 NULL

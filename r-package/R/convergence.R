@@ -1,5 +1,5 @@
-# Signs that a fit by survival's routines, which rms and riskRegression use too, did not converge.
-# The routines warn once, at the fit, and store no flag.
+# Signs that a fit by survival's routines, which rms and riskRegression use too, did not converge or
+# was changed afterwards. The routines warn once, at the fit, and store no flag.
 
 cox_trouble <- function(fit, default_limit, call = fit$call) {
   limit <- iteration_limit(fit, call, default_limit)
@@ -50,5 +50,37 @@ infinite_coefficient <- function(fit) {
   runaway <- which(size > 5 & diag(variance)[seq_along(size)] > (50 * size)^2)
   if (length(runaway) > 0 && diff(range(fit$linear.predictors)) > 10) {
     paste0("the coefficient of ", names(size)[runaway[1]], " seems to be infinite")
+  }
+}
+
+# A fit whose coefficients were shrunk or pooled afterwards keeps the linear predictors, and so the
+# baseline hazard, of the old ones.
+doubt_replaced_coefficients <- function(fit) {
+  reproduced <- function() {
+    if (inherits(fit, "rms")) {
+      return(rms_reproduces(fit))
+    }
+    reproduces(fit, if (is.null(fit$model)) training_frame(fit) else fit$model)
+  }
+  if (isFALSE(or_null(has_own_coefficients(fit))) && !isTRUE(reproduced())) {
+    doubt(
+      "has coefficients that were changed after the fit, while its stored linear predictors and ",
+      "baseline hazard were not. Fit it again with the new ones as `init`, and with no iterations ",
+      "(`iter.max = 0`), or pass its predictions."
+    )
+  }
+}
+
+# Each kind of fit stores one number that follows from its coefficients. NULL if it does not.
+has_own_coefficients <- function(fit) {
+  known <- !is.na(fit$coefficients)
+  b <- fit$coefficients[known]
+  if (!is.null(fit[["wald.test"]])) {
+    if (is.null(fit$call[["init"]])) {
+      same_numbers(survival::coxph.wtest(fit$var[known, known], b)$test, fit$wald.test)
+    }
+  } else if (length(fit[["means"]]) == length(known) && length(offset_terms(fit$terms)) == 0) {
+    centre <- if (inherits(fit, "cph")) fit$center else mean(fit$linear.predictors)
+    same_numbers(sum(fit$means[known] * b), centre)
   }
 }

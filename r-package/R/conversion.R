@@ -59,6 +59,7 @@ py_scalar <- function(x, argument) {
   if (is.null(x)) {
     return(NULL)
   }
+  check_unitless(x, argument)
   x <- plain_numbers(x)
   if (!(is.numeric(x) || is.character(x) || is.logical(x)) || length(x) != 1) {
     input_error(argument, "must be a single value; got ", describe(x), ".")
@@ -74,6 +75,7 @@ py_array <- function(x, argument) {
   if (is.null(x)) {
     return(NULL)
   }
+  check_unitless(x, argument)
   x <- plain_numbers(x)
   if (is.data.frame(x)) {
     x <- as.matrix(x)
@@ -89,15 +91,34 @@ py_array <- function(x, argument) {
   )
 }
 
-# bit64 keeps an integer in the bits of a double, which other code reads as a tiny number.
+# bit64 keeps an integer in the bits of a double, which other code reads as a tiny number. haven
+# keeps the codes that SPSS calls missing, such as 999, which other code reads as values.
 plain_numbers <- function(x) {
   if (is.data.frame(x)) {
-    for (k in which(vapply(x, inherits, TRUE, "integer64"))) x[[k]] <- plain_numbers(x[[k]])
+    special <- vapply(x, inherits, TRUE, c("integer64", "haven_labelled_spss"))
+    for (k in which(special)) x[[k]] <- plain_numbers(x[[k]])
   } else if (inherits(x, "integer64")) {
     loadNamespace("bit64")
     x <- structure(as.double(x), dim = dim(x), dimnames = dimnames(x), names = names(x))
+  } else if (inherits(x, "haven_labelled_spss")) {
+    values <- unclass(x)
+    range <- attr(x, "na_range")
+    in_range <- if (is.null(range)) FALSE else values >= range[1] & values <= range[2]
+    values[which(values %in% attr(x, "na_values") | in_range)] <- NA
+    x <- structure(values, class = class(x))
   }
   x
+}
+
+# Outcomes have no unit, so a time that has one cannot be converted to theirs.
+check_unitless <- function(x, argument) {
+  is_time <- argument %in% c("at", "tmax", "tmin", "times", "cuts")
+  if (is_time && inherits(x, c("Period", "Duration", "Interval"))) {
+    raise_warning("argument_warning", paste0(
+      "`", argument, "` is a <", class(x)[1], ">, which is read as ", format(as.double(x)[1]),
+      " (its seconds). Give a plain number, in the unit of the times in `y`."
+    ))
+  }
 }
 
 looks_like_integer64 <- function(x) {
@@ -125,7 +146,7 @@ py_labels <- function(x, argument) {
       ". interaction() joins several variables into one."
     )
   }
-  x <- as.character(x)
+  x <- as.character(plain_numbers(x))
   check_complete(x, argument)
   labels <- unique(x)
   list(

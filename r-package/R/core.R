@@ -146,6 +146,20 @@ forced_python_advice <- paste(
   "unset it, or install the core into that Python with pip."
 )
 
+#' Whether the Python core is installed
+#'
+#' For examples, tests and reports that should run only where they can. It downloads nothing, and
+#' starts Python only if there is a core to load or you have chosen a Python.
+#'
+#' @return `TRUE` or `FALSE`. If it is `FALSE`, any measure gives an error that says why.
+#' @seealso [install_core()]
+#' @export
+#' @examples
+#' has_core()
+has_core <- function() {
+  tryCatch(!is.null(bridge()), survconcord_core_error = function(error) FALSE)
+}
+
 #' Cap the threads used for counting
 #'
 #' Results do not depend on the number of threads.
@@ -153,7 +167,7 @@ forced_python_advice <- paste(
 #' @param n The largest number of threads to use, or `NULL` for every core.
 #' @return `NULL`, invisibly.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' set_num_threads(1)
 #' set_num_threads(NULL)
 set_num_threads <- function(n) {

@@ -27,7 +27,7 @@
 #'   which can be passed as `cv`. The folds share training data, so their spread is no standard
 #'   error.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' models <- list(
 #'   cox = function(train) coxph(Surv(rfstime, status) ~ nodes + pgr + grade, train),
 #'   nodes = function(train, test) test$nodes
@@ -48,7 +48,8 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
     given$read <- times_read(given) # of all the folds, which are pooled on one grid
     state <- new.env()
     learners <- lapply(models, py_learner, given, times, state, call$caller)
-    result <- ask_core("cross_validate", given, list(py_dict(learners), py_array(seq_along(kept))))
+    rows <- py_array(seq_along(kept), "data")
+    result <- ask_core("cross_validate", given, list(py_dict(learners), rows))
     if (!is.null(times) && is.null(state$used_times)) {
       input_error("times", "has no effect: every model gives risk scores or brings its own grid.")
     }
@@ -144,6 +145,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   test <- take_rows(given$data, rows$test)
   entry <- run_learner(learner, list(train = train, test = test))
   x <- open_model(with_training_rows(entry[[1]], learner, train), "model", test, caller)
+  check_meaning(x, given, "model")
   if (is_model(x)) {
     check_model(x)
     check_subjects_are_whole(x, train, test)
@@ -199,11 +201,20 @@ with_training_rows <- function(fit, learner, train) {
   name <- names(formals(learner))[1]
   if (inherits(fit, c("coxph", "survreg")) && identical(fit$call$data, as.name(name))) {
     home <- environment(fit$terms)
-    if (!identical(parent.env(home), environment(learner))) {
+    if (!is_local_to(learner, name, home)) {
       environment(fit$terms) <- list2env(stats::setNames(list(train), name), parent = home)
     }
   }
   fit
+}
+
+# Whether `name`, as seen from `scope`, is the variable of a call of `f`. survival 3.8 puts an
+# environment of its own in front of a formula's.
+is_local_to <- function(f, name, scope) {
+  while (!identical(scope, emptyenv()) && !exists(name, scope, inherits = FALSE)) {
+    scope <- parent.env(scope)
+  }
+  !identical(scope, emptyenv()) && identical(parent.env(scope), environment(f))
 }
 
 needs_grid <- function(x) {

@@ -50,6 +50,49 @@ check_is_risk <- function(x, argument) {
   check_tidymodels_direction(x, argument)
 }
 
+# survfit() makes curves of more kinds than the measures take.
+check_meaning <- function(x, given, argument) {
+  if (!is_model(x) && !holds_curves(x)) {
+    return(invisible())
+  }
+  if (is_list_of(x, "survfit")) x <- x[[1]]
+  on_behalf_of(if (is_model(x)) x$source else list(argument = argument, class = class(x)[1]), {
+    if ("start.time" %in% names(x[["call"]])) check_start_time(x, given)
+    transitions <- if (!is.null(given$cause)) x[["transitions"]]
+    if (!is.null(transitions)) check_first_event(transitions, given)
+  })
+}
+
+check_start_time <- function(curves, given) {
+  # A summary() of survival 3.5 has it only in its call, perhaps as a name.
+  start <- if (is.null(curves[["start.time"]])) curves$call$start.time else curves$start.time
+  tmin <- plain_numbers(given$options[["tmin"]])
+  time <- stop_times(given$y)
+  if (if (is.numeric(start)) any(time < start & time > c(tmin, -Inf)[1]) else is.null(tmin)) {
+    doubt(
+      "is conditional on reaching its `start.time`, which these subjects need not do. Give ",
+      "`tmin = ", format(start), "` to score those who do, or leave `start.time` out."
+    )
+  }
+}
+
+# The probability of being in a state is the cumulative incidence of a first event only if nobody
+# leaves that state, or comes to it after another of the events in `y`.
+check_first_event <- function(transitions, given) {
+  kinds <- attr(given$y, "states")
+  leaving <- transitions[intersect(given$cause, rownames(transitions)), -ncol(transitions)]
+  later <- transitions[
+    intersect(kinds, rownames(transitions)), intersect(given$cause, colnames(transitions))
+  ]
+  if (sum(leaving, later) > 0) {
+    doubt(
+      "has transitions after a first event, so its probability of being in \"", given$cause,
+      "\" is not the cumulative incidence of that event as the first. Fit a model to the first ",
+      "events alone."
+    )
+  }
+}
+
 py_curves <- function(curves, argument) {
   if (is.null(curves$values)) {
     input_error(argument, "is missing: give the predictions, or a fitted model and `newdata`.")

@@ -19,7 +19,7 @@
 #' @return A data frame of class `survconcord_diagnostic`.
 #' @name diagnostics
 #' @seealso [uno_by_horizon()]
-#' @examples
+#' @examplesIf has_core()
 #' result <- uno(Surv(rfstime, status) ~ nodes, gbsg, tmax = 1825)
 #' decomposition(result)
 #' plot(tmax_sensitivity(result))
@@ -66,7 +66,7 @@ tmax_sensitivity <- function(result, tmax = NULL) {
 #' @param confidence_level That of the intervals.
 #' @return A data frame like those of the other [diagnostics], with [td_uno()] as its last column.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
 #' plot(uno_by_horizon(fit, newdata = veteran, at = c(10, 30, 100, 300), tmax = 365))
 uno_by_horizon <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = NULL,

@@ -8,12 +8,12 @@
 #' @param ... Must be empty.
 #' @return A `Surv` object whose times are the periods, counted from 1.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' discretize(survival::Surv(c(5, 30, 45, 200), c(1, 1, 0, 1)), cuts = c(0, 30, 60))
 discretize <- function(y, cuts, ...) {
   unless_masking("discretize", this_call(), {
     check_dots_empty(...)
-    outcome <- py_outcome(y)
+    outcome <- py_other_outcome(y, "y", any_event = FALSE)
     periods <- call_core("discretize", outcome[[1]], outcome[[2]], py_array(cuts, "cuts"))
     survival::Surv(periods[[1]], periods[[2]])
   })

@@ -23,7 +23,7 @@
 #' @return A [survconcord_evaluation].
 #' @seealso [to_html()] for a report; [bootstrap()] and [cross_validate()].
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' train <- gbsg[c(TRUE, FALSE), ]
 #' test <- gbsg[c(FALSE, TRUE), ]
 #' models <- list(cox = coxph(Surv(rfstime, status) ~ nodes + pgr, train), size = test$size)
@@ -56,7 +56,7 @@ evaluate <- function(y, models, times = NULL, ..., newdata = NULL, na.action = n
 #'   methods of a [survconcord_evaluation]; intervals and p-values are by percentiles. `replicates`
 #'   has a row for each resample, and a column `model:index` for each estimate.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' y <- Surv(gbsg$rfstime, gbsg$status)
 #' bootstrap(y, gbsg[c("nodes", "size")], index = "harrell", n_resamples = 200, rng = 1)
 bootstrap <- function(y, models, times = NULL, ..., newdata = NULL, na.action = na.fail,
@@ -74,7 +74,7 @@ bootstrap <- function(y, models, times = NULL, ..., newdata = NULL, na.action = 
 #' @param path The file to write.
 #' @return `path`, invisibly.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg["nodes"], tmax = 1825)
 #' to_html(report, tempfile(fileext = ".html"))
 to_html <- function(x, path) {

@@ -20,7 +20,7 @@
 #'   data frame, each with an element or a row for each row of the table.
 #' @name survconcord_evaluation
 #' @seealso [plot.survconcord_result()], [to_html()]
-#' @examples
+#' @examplesIf has_core()
 #' report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg[c("nodes", "size")], tmax = 1825)
 #' confint(report, level = 0.9)
 #' tidy(report, differences = TRUE, small_sample = TRUE)

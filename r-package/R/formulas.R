@@ -71,7 +71,7 @@ refuse_offset <- function(formula) {
 # Several predict() methods drop incomplete rows, so those are refused before they are called.
 check_predictors <- function(model) {
   newdata <- model$newdata
-  scope <- if (is.null(model$formula)) emptyenv() else environment(model$formula)
+  scope <- model$scope
   for (name in intersect(all.vars(as.expression(model$predictors)), names(newdata))) {
     check_complete(newdata[[name]], paste0("newdata$", name))
   }
@@ -166,6 +166,10 @@ with_levels <- function(newdata, levels) {
     newdata[[name]] <- factor(values, levels[[name]], ordered = is.ordered(values))
   }
   newdata
+}
+
+label_columns <- function(data) {
+  names(Filter(function(x) is.factor(x) || is.character(x), data))
 }
 
 refuse_factor <- function(name) {

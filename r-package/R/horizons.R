@@ -25,7 +25,7 @@
 #' @return A [survconcord_result].
 #' @seealso [calibration()]; [evaluate()] gives them all in one call.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' train <- gbsg[c(TRUE, FALSE), ]
 #' test <- gbsg[c(FALSE, TRUE), ]
 #' fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, train)

@@ -16,6 +16,8 @@
 #' | rms's `cph` | at the scored event times | the linear predictor |
 #' | `survreg`, rms's `psm` | at the scored event times | minus the linear predictor |
 #' | `ranger` | on the forest's grid | the summed cumulative hazard |
+#' | flexsurv's `flexsurvreg` and `flexsurvspline` | at the scored event times | none |
+#' | randomForestSRC's `rfsrc` | at the scored event times | the ensemble mortality |
 #' | partykit's `ctree` and `cforest` | at the training data's times | none |
 #' | `gbm` | none | the linear predictor |
 #' | `prodlim`; timereg's `aalen`, `cox.aalen` and `prop.odds` | at the scored event times | none |
@@ -57,7 +59,8 @@
 #' @param data With a formula, the data frame that holds its variables. `weights`, `strata`,
 #'   `cluster` and `id` may then name its columns.
 #' @param newdata With a fitted model, the data frame of the subjects to score it on. Without it,
-#'   Cox and parametric models get their apparent performance; see [harrell()].
+#'   Cox and parametric models get their apparent performance; see [harrell()]. `weights`, `strata`,
+#'   `cluster` and `id` may name its columns, but a variable of yours with that name comes first.
 #' @param na.action By default a missing value is an error. [na.omit()] drops the rows that lack an
 #'   outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
 #'   which, and the result's `na.action` holds them.
@@ -85,7 +88,7 @@
 #' @return A [survconcord_result].
 #' @seealso [compare()] and [evaluate()] for several models; [survconcord-conditions].
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' train <- gbsg[c(TRUE, FALSE), ]
 #' test <- gbsg[c(FALSE, TRUE), ]
 #' fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + strata(hormon), train)
@@ -140,7 +143,7 @@ antolini <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = N
 #' @param risk A score for each subject, **higher for an earlier event**; or a fitted model.
 #' @return A [survconcord_result].
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' harrell(Surv(veteran$time, veteran$status), -veteran$karno)
 #' harrell(Surv(time, status) ~ ph.ecog + strata(sex), data = lung, na.action = na.omit)
 #' uno(coxph(Surv(time, status) ~ karno + age, veteran), tmax = 365)
@@ -170,7 +173,7 @@ harrell <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action 
 #' @param at The time at which the curves are read.
 #' @return A [survconcord_result].
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
 #' uno_at(fit, newdata = veteran, at = 30, tmax = 365)
 #' harrell_at(fit, newdata = veteran, at = 300)
@@ -202,14 +205,15 @@ harrell_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newda
 #' @param incidence The predicted cumulative incidence of `cause`: a matrix, data frame or function
 #'   as for `surv` in [td_uno()]; a multi-state `coxph` without strata, or its
 #'   `survfit(fit, newdata = )`; riskRegression's `CSC`, `FGR`, `ARR` or `LRR`; `prodlim`; timereg's
-#'   `comp.risk`; or a model with a method for `pec::predictEventProb()` or
-#'   `riskRegression::predictRisk()`. A model must have been fitted for `cause`, under that name.
+#'   `comp.risk`; `rfsrc`; flexsurv's `fmsm`; or a model with a method for
+#'   `pec::predictEventProb()` or `riskRegression::predictRisk()`.
+#'   A model must have been fitted for `cause`, under that name.
 #' @param cause The level of the event factor to score.
 #' @param interpolation How a curve is read between grid points: `"previous"` (a step function that
 #'   is 0 before the grid), `"next"` or `"linear"`.
 #' @return A [survconcord_result].
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' d <- mgus2[1:400, ]
 #' d$months <- ifelse(d$pstat == 1, d$ptime, d$futime)
 #' d$event <- factor(ifelse(d$pstat == 1, 1, 2 * d$death), 0:2, c("censored", "pcm", "death"))

@@ -3,7 +3,9 @@
 
 # Evaluates `code`, unless the call is meant for a function that ours masks.
 unless_masking <- function(name, call, code) {
-  other <- if (identical(call$call[[1]], as.name(name))) masked_function(name)
+  # lapply() and its like call a function under a name of their own. Only `::` shows whose is meant.
+  qualified <- is.call(call$call[[1]]) && deparse1(call$call[[1]][[1]]) %in% c("::", ":::")
+  other <- if (!qualified) masked_function(name)
   if (is.null(other) || is_meant_for_us(call)) {
     return(code)
   }
@@ -55,26 +57,38 @@ shared_generics <- list(
 register_with_generics <- function() {
   for (package in names(shared_generics)) {
     if (isNamespaceLoaded(package)) register_with(package)
-    setHook(packageEvent(package, "onLoad"), function(package, ...) register_with(package))
+    setHook(packageEvent(package, "onLoad"), register_with)
   }
 }
 
-register_with <- function(package) {
+register_with <- function(package, ...) {
   home <- asNamespace(package)
+  methods <- home[[".__S3MethodsTable__."]]
   for (name in intersect(shared_generics[[package]], names(home))) {
     ours <- get(name, topenv())
-    for (class in c(outcome_classes, setdiff(names(adapters()), dual_purpose))) {
-      registerS3method(name, class, ours, home)
+    by_at <- if ("at" %in% required_options(list(definition = ours))) dual_purpose
+    for (class in c(outcome_classes, setdiff(names(adapters()), dual_purpose), by_at)) {
+      key <- paste(name, class, sep = ".")
+      theirs <- methods[[key]]
+      session$replaced <- c(session$replaced, list(list(table = methods, key = key, was = theirs)))
+      registerS3method(name, class, if (class %in% by_at) by_horizon(ours, theirs) else ours, home)
     }
-    for (class in if ("at" %in% required_options(list(definition = ours))) dual_purpose) {
-      theirs <- home[[".__S3MethodsTable__."]][[paste(name, class, sep = ".")]]
-      registerS3method(name, class, by_horizon(ours, theirs), home)
-    }
+  }
+}
+
+.onUnload <- function(libpath) {
+  for (event in vapply(names(shared_generics), packageEvent, "", "onLoad")) {
+    setHook(event, Filter(function(f) !identical(f, register_with), getHook(event)), "replace")
+  }
+  for (one in rev(session$replaced)) {
+    if (is.null(one$was)) rm(list = one$key, envir = one$table) else one$table[[one$key]] <- one$was
   }
 }
 
 # These may be about classes as well as survival, and only a horizon shows which.
-dual_purpose <- c("formula", "ranger", "gbm", "glmnet", "cv.glmnet", "constparty", "cforest")
+dual_purpose <- c(
+  "formula", "ranger", "rfsrc", "gbm", "glmnet", "cv.glmnet", "constparty", "cforest"
+)
 
 by_horizon <- function(ours, theirs) {
   force(ours)

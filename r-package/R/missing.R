@@ -5,6 +5,7 @@ complete_subjects <- function(given, action) {
   action <- tryCatch(match.fun(action), error = function(error) {
     input_error("na.action", "must be a function such as na.omit; got ", describe(action), ".")
   })
+  for (name in names(given$predictions)) check_meaning(given$predictions[[name]], given, name)
   # Without an action, each argument's own check says where its first missing value is.
   if (!identical(action, stats::na.fail)) given <- drop_incomplete(given, action)
   check_outcome_values(given$y, "y")

@@ -127,6 +127,7 @@ refuse_other_kind <- function(model, wanted) {
 
 ask_model <- function(model, predict, times, given) {
   check_newdata_subjects(given$y, model, curves = TRUE)
+  check_unitless(times, "times")
   times <- plain_numbers(times)
   check_numbers(times, "times")
   grid <- if (!is.null(times) || !model$own_grid) grid_to_ask(times, given)
@@ -185,7 +186,7 @@ times_read <- function(given) {
   outcome <- py_outcome(given$y, delayed = TRUE, any_event = TRUE)
   deciding <- intersect(c("at", "tmax", "tmin", "weights", "strata", "id"), names(given$options))
   index <- if (!is.null(given[["index"]])) py_tuple(as.list(given$index))
-  options <- py_options(given$options[deciding])
+  options <- suppressWarnings(py_options(given$options[deciding])) # the measure's call will warn
   do.call(call_core, c("times_read", outcome, list(index = index), options))
 }
 

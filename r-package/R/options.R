@@ -30,16 +30,16 @@ py_convention <- function(convention, argument) {
 }
 
 py_censoring <- function(censoring, argument) {
-  training <- function(y) py_outcome(y, argument, any_event = TRUE)
   if (is.function(censoring)) {
     py_function(censoring, argument)
   } else if (inherits(censoring, "survconcord_censoring")) {
     curves <- lapply(censoring[c("surv", "times")], py_array, argument)
     py_call("CensoringCurves", curves$surv, curves$times)
   } else if (inherits(censoring, outcome_classes)) {
-    py_tuple(training(censoring))
+    py_tuple(py_other_outcome(censoring, argument))
   } else if (is_pair(censoring) && inherits(censoring[[1]], outcome_classes)) {
-    py_tuple(c(training(censoring[[1]]), list(py_labels(censoring[[2]], argument))))
+    strata <- py_labels(censoring[[2]], argument)
+    py_tuple(c(py_other_outcome(censoring[[1]], argument), list(strata)))
   } else if (!is.null(censoring)) {
     input_error(
       argument, "must be NULL, a Surv object, list(Surv object, strata), a function of time, or ",

@@ -26,14 +26,36 @@ as_surv <- function(y, argument, competing = FALSE, delayed = FALSE) {
 }
 
 # factor() sorts its levels, so the one that was meant for the censored may not come first.
-check_censored_level <- function(y) {
-  states <- grep("^(cens(or.*)?|alive|0)$", attr(y, "states"), ignore.case = TRUE, value = TRUE)
-  if (length(states) > 0) {
+check_censored_level <- function(y, argument, cause = NULL) {
+  kinds <- attr(y, "states")
+  named <- grep("^(cens(or.*)?|alive|survived|0)$", kinds, ignore.case = TRUE, value = TRUE)
+  levels <- attr(y, "inputAttributes")$event$levels
+  # Of two levels, `cause` says which is the event. An order of several was chosen on purpose,
+  # unless it is the sorted one.
+  unchosen <- if (length(levels) == 2) is.null(cause) else !is.unsorted(levels)
+  if (length(named) > 0) {
     raise_warning("argument_warning", paste0(
-      "`y` has \"", states[1], "\" as a kind of event. If it means censored, make it the first ",
-      "level of the factor in Surv(), or the `cens.code` of Hist(). If not, rename it."
+      "`", argument, "` has \"", named[1], "\" as a kind of event. If it means censored, make it ",
+      "the first level of the factor in Surv(), or the `cens.code` of Hist(). If not, rename it."
+    ))
+  } else if (length(levels) > 1 && unchosen && !starts_with_censored(levels)) {
+    raise_warning("argument_warning", paste0(
+      "`", argument, "` has a factor as its status, so its first level, \"", levels[1], "\", is ",
+      "taken for censored. To say which is, name that level \"censored\" and put it first, or ",
+      "give a status that is TRUE for an event."
     ))
   }
+}
+
+starts_with_censored <- function(levels) {
+  plainly <- "^\\W*(0|cens|alive|living|surviv|false|no(ne|t)?(\\b|_))|free$"
+  grepl(plainly, levels[1], ignore.case = TRUE) || identical(levels, c("1", "2"))
+}
+
+# Outcomes that no measure scores, such as those that G is estimated from.
+py_other_outcome <- function(y, argument, any_event = TRUE) {
+  check_censored_level(as_surv(y, argument, competing = any_event), argument)
+  py_outcome(y, argument, any_event = any_event)
 }
 
 has_entry <- function(y) {
@@ -88,7 +110,26 @@ model_outcome <- function(model) {
       "cause \"", censored, "\". Give it the levels of the training data."
     )
   }
+  check_status_coding(model, formula)
   y
+}
+
+# Surv() takes 1 for censored only if it sees a 2, and a fit does not store which it saw.
+check_status_coding <- function(model, formula) {
+  written <- formula[[2]]
+  if (!is.call(written) || !deparse1(written[[1]]) %in% c("Surv", "survival::Surv")) {
+    return(invisible())
+  }
+  parts <- as.list(match.call(survival::Surv, written))
+  written <- c(parts[["event"]], parts[["time2"]], list(NULL))[[1]]
+  status <- eval(written, model$newdata, environment(formula))
+  uncensored <- !is.null(model$fitted_y) && all(model$fitted_y[, "status"] > 0)
+  if (is.numeric(status) && all(status == 1) && !uncensored) {
+    doubt(
+      "reads `", deparse1(written), "`, which is 1 throughout `newdata`, as an event for ",
+      "everybody. In data coded 1 and 2 it means censored. ", outcomes_first
+    )
+  }
 }
 
 outcome_in <- function(data, formula) {

@@ -18,7 +18,7 @@
 #' @param ... For `plot()`, passed to [graphics::plot.default()], such as `main`, `xlab` or `xlim`.
 #' @return `plot()` gives the data frame that was drawn, invisibly, and `autoplot()` a ggplot.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 #' plot(result, xlab = "Days")
 #' if (requireNamespace("ggplot2")) ggplot2::autoplot(result)

@@ -37,7 +37,7 @@
 #'   `as.data.frame()` gives one row with the counts, and `tidy()` one with broom's column names.
 #' @name survconcord_result
 #' @seealso [plot.survconcord_result()]
-#' @examples
+#' @examplesIf has_core()
 #' result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 #' summary(result)
 #' confint(result, level = 0.9)

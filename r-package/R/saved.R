@@ -22,5 +22,6 @@ up_to_date <- function(x) {
 
 #' @export
 `$.survconcord_result` <- function(x, name) {
-  x[[name, exact = FALSE]]
+  # In part, `se` would match `settings`.
+  x[[if (name == "se") "standard_error" else name, exact = FALSE]]
 }

@@ -30,17 +30,22 @@ check_newdata_subjects <- function(y, model, curves) {
   if (curves) check_same_unit(y, model$fitted_y)
 }
 
-# In one unit of time, neither follow-up is over before nearly all of the other's events.
+# Another unit of time changes the length of follow-up and the time for each event alike. A shorter
+# study changes only the first, and a cohort at lower risk only the second.
 check_same_unit <- function(y, fitted) {
   if (!isTRUE(attr(fitted, "type") %in% c("right", "counting"))) {
     return(invisible())
   }
-  ends <- c(max(stop_times(fitted)), max(stop_times(y)))
-  late <- function(outcome, end) mean(stop_times(outcome)[outcome[, "status"] > 0] > end)
-  if (isTRUE(late(y, ends[1]) > 0.95 || late(fitted, ends[2]) > 0.95)) {
+  spans <- function(outcome) {
+    time <- stop_times(outcome)
+    entry <- if (has_entry(outcome)) outcome[, "start"] else 0
+    c(max(time), sum(time - entry) / sum(outcome[, "status"] > 0))
+  }
+  ratios <- spans(y) / spans(fitted)
+  if (all(is.finite(ratios)) && (all(ratios > 4) || all(ratios < 1 / 4))) {
     doubt(
-      "was fitted on follow-up to time ", format(ends[1]), ", but that of these subjects runs to ",
-      format(ends[2]), ". Check that both are in one unit of time."
+      "was fitted on follow-up to time ", format(spans(fitted)[1]), ", but that of these subjects ",
+      "runs to ", format(spans(y)[1]), ". Check that both are in one unit of time."
     )
   }
 }
@@ -58,10 +63,15 @@ check_same_outcome <- function(y, own, curves) {
   if (rescaled <- curves && !same_numbers(ratio, 1)) {
     doubt("was fitted in another unit of time: those of `y` are ", format(ratio), " times its own.")
   }
-  if (isTRUE(all((y[, "status"] > 0) != (own[, "status"] > 0)))) {
+  check_not_reversed(y[, "status"] > 0, own[, "status"] > 0)
+  rescaled
+}
+
+# Where `y` has no event, Surv() may only have misread a status that is coded 1 and 2.
+check_not_reversed <- function(event, own) {
+  if (isTRUE(any(event) && all(event != own))) {
     doubt("takes for events those whom `y` has censored, and the reverse.")
   }
-  rescaled
 }
 
 check_labels <- function(own, theirs, argument) {

@@ -12,6 +12,7 @@ cluster_term <- function(formula) {
 
 # The data are read back only for what the fit does not store.
 fitted_rows <- function(fit) {
+  doubt_replaced_coefficients(fit)
   subjects <- Filter(Negate(is.null), called_subjects(fit))
   own <- list(
     y = fit[["y"]], risk = as.vector(fit$linear.predictors), strata = fit[["strata"]],
@@ -91,6 +92,7 @@ same_survreg <- function(fit, own, frame) {
 }
 
 rms_rows <- function(fit) {
+  doubt_replaced_coefficients(fit)
   if (is.null(fit[["y"]]) || is.null(fit$linear.predictors)) {
     refuse("does not store its outcomes. Fit it with `y = TRUE`, or give `newdata`.")
   }

@@ -145,7 +145,8 @@ rising order.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -212,12 +213,14 @@ ignores.
 }
 
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 train <- gbsg[c(TRUE, FALSE), ]
 test <- gbsg[c(FALSE, TRUE), ]
 fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, train)
 auc(Surv(rfstime, status) ~ nodes, data = test, at = 1825)
 scaled_brier(fit, newdata = test, at = 1825)
 plot(integrated_brier(fit, newdata = test, at = 365 * 1:5))
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=calibration]{calibration()}}; \code{\link[=evaluate]{evaluate()}} gives them all in one call.

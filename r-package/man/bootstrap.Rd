@@ -57,6 +57,8 @@ resamples of the subjects, or of the clusters, and G is estimated again on each.
 not refitted.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- Surv(gbsg$rfstime, gbsg$status)
 bootstrap(y, gbsg[c("nodes", "size")], index = "harrell", n_resamples = 200, rng = 1)
+\dontshow{\}) # examplesIf}
 }

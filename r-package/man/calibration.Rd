@@ -46,7 +46,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -92,8 +93,10 @@ risk is by Kaplan-Meier, or Aalen-Johansen among competing risks, so censoring m
 the covariates.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, gbsg[c(TRUE, FALSE), ])
 result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 result
 plot(result)
+\dontshow{\}) # examplesIf}
 }

@@ -33,9 +33,11 @@ model. \code{cox_censoring()} fits a Cox model to the censoring times, with Pyth
 Standard errors treat the curves as fixed.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- Surv(gbsg$rfstime, gbsg$status)
 uno(y, gbsg$nodes, tmax = 1825, censoring = cox_censoring(y, gbsg[c("age", "hormon")]))
 
 dropout <- coxph(Surv(rfstime, 1 - status) ~ age + strata(hormon), gbsg)
 uno(y, gbsg$nodes, tmax = 1825, censoring = censoring_curves(survfit(dropout, newdata = gbsg)))
+\dontshow{\}) # examplesIf}
 }

@@ -37,6 +37,8 @@ package's, it hands everything but results back.
 }
 
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- Surv(gbsg$rfstime, gbsg$status)
 compare(uno(y, gbsg$nodes, tmax = 1825), uno(y, gbsg$size, tmax = 1825))
+\dontshow{\}) # examplesIf}
 }

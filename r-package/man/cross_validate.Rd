@@ -116,9 +116,11 @@ mean performance of the models fitted in the folds, and leave out how that would
 another training set.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 models <- list(
   cox = function(train) coxph(Surv(rfstime, status) ~ nodes + pgr + grade, train),
   nodes = function(train, test) test$nodes
 )
 cross_validate(Surv(rfstime, status) ~ 1, models, gbsg, tmax = 1825, rng = 1)
+\dontshow{\}) # examplesIf}
 }

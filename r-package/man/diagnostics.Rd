@@ -47,9 +47,11 @@ earlier \code{tmax}.
 }
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- uno(Surv(rfstime, status) ~ nodes, gbsg, tmax = 1825)
 decomposition(result)
 plot(tmax_sensitivity(result))
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=uno_by_horizon]{uno_by_horizon()}}

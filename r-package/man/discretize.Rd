@@ -21,5 +21,7 @@ Period k runs from \code{cuts[k]} up to but not including \code{cuts[k + 1]}. Th
 and everyone who reaches it is censored there.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 discretize(survival::Surv(c(5, 30, 45, 200), c(1, 1, 0, 1)), cuts = c(0, 30, 60))
+\dontshow{\}) # examplesIf}
 }

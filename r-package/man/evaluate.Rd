@@ -100,12 +100,14 @@ one \code{convention}, so that they can be compared, and every two models get a 
 and risk scores get only the AUC.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 train <- gbsg[c(TRUE, FALSE), ]
 test <- gbsg[c(FALSE, TRUE), ]
 models <- list(cox = coxph(Surv(rfstime, status) ~ nodes + pgr, train), size = test$size)
 report <- evaluate(Surv(test$rfstime, test$status), models, newdata = test, tmax = 1825)
 report
 plot(report)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=to_html]{to_html()}} for a report; \code{\link[=bootstrap]{bootstrap()}} and \code{\link[=cross_validate]{cross_validate()}}.

@@ -55,7 +55,9 @@ of event times, with point areas in proportion to their weight, and the index be
 }
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 plot(result, xlab = "Days")
 if (requireNamespace("ggplot2")) ggplot2::autoplot(result)
+\dontshow{\}) # examplesIf}
 }

@@ -16,6 +16,8 @@ set_num_threads(n)
 Results do not depend on the number of threads.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set_num_threads(1)
 set_num_threads(NULL)
+\dontshow{\}) # examplesIf}
 }

@@ -29,12 +29,14 @@ Every warning has the class \code{survconcord_warning}, and one of:
 \item \code{survconcord_model_warning}: a fitted model may not have converged or may not suit the call, or
 something that it depends on cannot be checked.
 \item \code{survconcord_order_warning}: predictions and outcomes may be in different orders.
-\item \code{survconcord_argument_warning}: a method was given an argument that it does not have, or a kind
-of event is named like censoring.
+\item \code{survconcord_argument_warning}: a method was given an argument that it does not have, or an
+argument may be misread, such as a factor whose first level may not mean censored.
 \item \code{survconcord_python_warning}: a warning from another Python package.
 }
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- survival::Surv(1:3, c(1, 1, 0))
 tryCatch(harrell(y, c(3, NA, 1)), survconcord_input_error = function(e) e$position)
+\dontshow{\}) # examplesIf}
 }

@@ -74,9 +74,11 @@ multiplicity;
 What \code{\link[=bootstrap]{bootstrap()}} returns has the same methods, at its own confidence level only.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg[c("nodes", "size")], tmax = 1825)
 confint(report, level = 0.9)
 tidy(report, differences = TRUE, small_sample = TRUE)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=plot.survconcord_result]{plot.survconcord_result()}}, \code{\link[=to_html]{to_html()}}

@@ -87,10 +87,12 @@ and the Brier score, of the estimate and its interval at each horizon.
 }
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 summary(result)
 confint(result, level = 0.9)
 tidy(result)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=plot.survconcord_result]{plot.survconcord_result()}}

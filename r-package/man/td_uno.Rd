@@ -68,7 +68,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -127,6 +128,8 @@ being uncensored at that time, and estimates the value that uncensored data woul
    rms's \code{cph} \tab at the scored event times \tab the linear predictor \cr
    \code{survreg}, rms's \code{psm} \tab at the scored event times \tab minus the linear predictor \cr
    \code{ranger} \tab on the forest's grid \tab the summed cumulative hazard \cr
+   flexsurv's \code{flexsurvreg} and \code{flexsurvspline} \tab at the scored event times \tab none \cr
+   randomForestSRC's \code{rfsrc} \tab at the scored event times \tab the ensemble mortality \cr
    partykit's \code{ctree} and \code{cforest} \tab at the training data's times \tab none \cr
    \code{gbm} \tab none \tab the linear predictor \cr
    \code{prodlim}; timereg's \code{aalen}, \code{cox.aalen} and \code{prop.odds} \tab at the scored event times \tab none \cr
@@ -161,6 +164,7 @@ conditional curves would make late entrants look healthier, so do not pass them.
 }
 
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 train <- gbsg[c(TRUE, FALSE), ]
 test <- gbsg[c(FALSE, TRUE), ]
 fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + strata(hormon), train)
@@ -170,6 +174,7 @@ td_uno(fit, newdata = test, tmax = 1825)
 y <- Surv(c(1, 2, 2, 3), c(1, 1, 0, 0))
 surv <- rbind(c(0.6, 0.5, 0.4), c(0.9, 0.4, 0.1), c(0.5, 0.5, 0.3), c(0.8, 0.7, 0.6))
 antolini(y, surv, times = 1:3)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=compare]{compare()}} and \code{\link[=evaluate]{evaluate()}} for several models; \link{survconcord-conditions}.

@@ -34,8 +34,9 @@ censored, or as a \code{prodlim::Hist()}; or a fitted model.}
 \item{incidence}{The predicted cumulative incidence of \code{cause}: a matrix, data frame or function
 as for \code{surv} in \code{\link[=td_uno]{td_uno()}}; a multi-state \code{coxph} without strata, or its
 \code{survfit(fit, newdata = )}; riskRegression's \code{CSC}, \code{FGR}, \code{ARR} or \code{LRR}; \code{prodlim}; timereg's
-\code{comp.risk}; or a model with a method for \code{pec::predictEventProb()} or
-\code{riskRegression::predictRisk()}. A model must have been fitted for \code{cause}, under that name.}
+\code{comp.risk}; \code{rfsrc}; flexsurv's \code{fmsm}; or a model with a method for
+\code{pec::predictEventProb()} or \code{riskRegression::predictRisk()}.
+A model must have been fitted for \code{cause}, under that name.}
 
 \item{times}{The increasing grid of the curves. A fitted model needs none; if you give one, it
 should hold any \code{at} and \code{tmin}.}
@@ -48,7 +49,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -94,9 +96,11 @@ those who had a competing event by then. A pair is concordant when the case has 
 predicted incidence at the time of its event. With one kind of event this is \code{\link[=td_uno]{td_uno()}}.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 d <- mgus2[1:400, ]
 d$months <- ifelse(d$pstat == 1, d$ptime, d$futime)
 d$event <- factor(ifelse(d$pstat == 1, 1, 2 * d$death), 0:2, c("censored", "pcm", "death"))
 fit <- coxph(Surv(months, event) ~ age + sex, d[1:300, ], id = id)
 td_uno_competing(fit, newdata = d[301:400, ], cause = "death", tmax = 180)
+\dontshow{\}) # examplesIf}
 }

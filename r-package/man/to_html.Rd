@@ -19,6 +19,8 @@ One web page with the tables, the plots, the diagnostics and a methods text. It 
 file and no network.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg["nodes"], tmax = 1825)
 to_html(report, tempfile(fileext = ".html"))
+\dontshow{\}) # examplesIf}
 }

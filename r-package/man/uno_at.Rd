@@ -70,7 +70,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -123,6 +124,8 @@ Where curves cross, the answer depends on \code{at}; \code{\link[=td_uno]{td_uno
    rms's \code{cph} \tab at the scored event times \tab the linear predictor \cr
    \code{survreg}, rms's \code{psm} \tab at the scored event times \tab minus the linear predictor \cr
    \code{ranger} \tab on the forest's grid \tab the summed cumulative hazard \cr
+   flexsurv's \code{flexsurvreg} and \code{flexsurvspline} \tab at the scored event times \tab none \cr
+   randomForestSRC's \code{rfsrc} \tab at the scored event times \tab the ensemble mortality \cr
    partykit's \code{ctree} and \code{cforest} \tab at the training data's times \tab none \cr
    \code{gbm} \tab none \tab the linear predictor \cr
    \code{prodlim}; timereg's \code{aalen}, \code{cox.aalen} and \code{prop.odds} \tab at the scored event times \tab none \cr
@@ -157,7 +160,9 @@ conditional curves would make late entrants look healthier, so do not pass them.
 }
 
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
 uno_at(fit, newdata = veteran, at = 30, tmax = 365)
 harrell_at(fit, newdata = veteran, at = 300)
+\dontshow{\}) # examplesIf}
 }

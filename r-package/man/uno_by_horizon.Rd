@@ -35,7 +35,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -53,6 +54,8 @@ A data frame like those of the other \link{diagnostics}, with \code{\link[=td_un
 much the choice of one would matter.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
 plot(uno_by_horizon(fit, newdata = veteran, at = c(10, 30, 100, 300), tmax = 365))
+\dontshow{\}) # examplesIf}
 }

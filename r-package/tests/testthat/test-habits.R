@@ -130,3 +130,28 @@ test_that("masking does no harm, whichever package is attached last", {
   expect_equal(found$last, expected)
   expect_equal(found$first, expected)
 })
+
+test_that("a masked function is reached through lapply(), and unloading undoes everything", {
+  found <- callr::r(function() {
+    library(pROC)
+    state <- function() {
+      methods <- as.list(asNamespace("pROC")[[".__S3MethodsTable__."]], sorted = TRUE)
+      list(methods[startsWith(names(methods), "auc")], getHook(packageEvent("caret", "onLoad")))
+    }
+    before <- state()
+    library(survconcord)
+    curve <- roc(gbsg$status, gbsg$nodes, quiet = TRUE)
+    found <- list(auc = c(sapply(list(curve), auc), do.call(auc, list(curve)), curve$auc))
+    if ("brier" %in% getNamespaceExports("survival")) {
+      fit <- coxph(Surv(rfstime, status) ~ nodes, gbsg)
+      theirs <- getExportedValue("survival", "brier")(fit, times = 1000)
+      found$brier <- c(lapply(list(fit), brier, times = 1000)[[1]]$brier, theirs$brier)
+    }
+    found$changed <- !identical(state(), before)
+    unloadNamespace("survconcord")
+    c(found, restored = identical(state(), before))
+  })
+  expect_equal(found$auc[1:2], rep(found$auc[3], 2))
+  expect_identical(found$brier[1], found$brier[2])
+  expect_true(found$changed && found$restored)
+})

@@ -16,14 +16,23 @@ test_that("ranger is given the factor levels that it was grown on", {
   fit <- ranger::ranger(Surv(days, dead) ~ x + arm, seen, num.trees = 30, seed = 1)
   expect_input_error(by_risk(fit, newdata = transform(unseen, arm = factor(arm))), "as numbers")
   grow <- function(lost) ranger::ranger(Surv(days, dead) ~ site, lost, num.trees = 5, seed = 1)
-  expect_doubt(by_curves(grow(seen), newdata = unseen), "levels of `site`")
+  if (is.null(grow(seen)$forest$covariate.levels)) {
+    expect_doubt(by_curves(grow(seen), newdata = unseen), "levels of `site`")
+  } else { # newer versions always store them
+    predicted <- predict(grow(seen), unseen)
+    expected <- pairs_of_curves(predicted$survival, predicted$unique.death.times)
+    expect_scores(by_curves(grow(seen), newdata = reordered), expected)
+  }
 })
 
 test_that("glmnet is refused, and both kinds of its predictions are taken", {
+  # Version 5 warns unless it is told how to treat ties.
+  ties <- if ("cox.ties" %in% names(formals(glmnet::glmnet))) list(cox.ties = "breslow")
+  glmnet <- function(...) do.call(glmnet::glmnet, c(list(...), ties))
   x <- as.matrix(seen[c("x", "z")])
   newx <- as.matrix(unseen[c("x", "z")])
   y <- Surv(seen$days, seen$dead)
-  fit <- glmnet::glmnet(x, y, "cox", weights = seen$w, offset = seen$off, nlambda = 5)
+  fit <- glmnet(x, y, "cox", weights = seen$w, offset = seen$off, nlambda = 5)
   expect_input_error(by_risk(unseen_y, fit), "predict\\(fit, newx, s = \\)")
   linear <- predict(fit, newx, s = 0.02, newoffset = unseen$off)
   expect_scores(by_risk(unseen_y, linear), pairs_of_risks(linear))
@@ -38,7 +47,7 @@ test_that("glmnet is refused, and both kinds of its predictions are taken", {
   expect_input_error(by_curves(unseen_y, curves(c(0.02, 0.01))), "penalties, pass one")
 
   y <- glmnet::stratifySurv(y, seen$arm)
-  fit <- glmnet::glmnet(x, y, "cox", lambda = 0.02)
+  fit <- glmnet(x, y, "cox", lambda = 0.02)
   one <- survfit(fit, s = 0.02, x = x, y = y, newx = newx, newstrata = unseen$arm)
   expect_scores(by_curves(unseen_y, one), pairs_of_survfits(function(i) one[i]))
 })

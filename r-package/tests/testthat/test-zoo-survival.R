@@ -106,6 +106,13 @@ test_that("a multi-state coxph gives each cause's incidence", {
     coxph(list(Surv(days, state) ~ x, 1:2 + 1:3 ~ 1 / shared), seen, id = id),
     coxph(list(Surv(days, state) ~ x, 1:3 ~ z), seen, id = id)
   )
+  # survfit() of survival 3.8 fails on weights that are stored as integers.
+  whole <- fits[[1]]
+  fits[[1]] <- update(whole, weights = as.double(w))
+  expect_scores(
+    by_incidence(whole, newdata = unseen, cause = "death"),
+    by_incidence(fits[[1]], newdata = unseen, cause = "death")
+  )
   for (fit in fits) {
     curves <- survfit(fit, unseen)
     expect_scores(
