@@ -5,18 +5,11 @@ set -eu
 
 package=$(cd "$(dirname "$0")" && pwd)
 export RETICULATE_PYTHON="${RETICULATE_PYTHON:-$(dirname "$package")/.venv/bin/python}"
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
-
-# An empty local repository keeps the check from asking CRAN and Bioconductor for their indexes.
-mkdir -p repository/src/contrib
-: >repository/src/contrib/PACKAGES
-echo "options(repos = c(CRAN = 'file://$work/repository'))" >profile.R
-export R_PROFILE_USER="$work/profile.R"
+. "$package/check-setup.sh"
 
 R CMD build "$package"
-R CMD check --no-manual survconcord_*.tar.gz
+# Debian's R lacks flexsurv and a few others, whose tests check-current.sh runs.
+_R_CHECK_FORCE_SUGGESTS_=false R CMD check --no-manual survconcord_*.tar.gz
 grep -h '^\[ FAIL' survconcord.Rcheck/tests/testthat.Rout | tail -n 1
 grep -Eq '^Status: (OK|[0-9]+ NOTEs?)$' survconcord.Rcheck/00check.log
 
