@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def check_functions(n: int) -> None:
 def check_report(folder: Path) -> None:
     data, surv = simulate(400)
     data["event"] |= data["time"] <= 5  # with nobody censored by then, no weights are needed
-    models = {"curves": surv, "score": data["risk"]}
+    models: dict[str, Any] = {"curves": surv, "score": data["risk"]}
     found = sc.evaluate(data["time"], data["event"], models, TIMES, at=5, tmax=8)
     expected = np.mean(((data["time"] > 5) - surv[:, 4]) ** 2)
     assert_allclose(found.results["curves"]["brier"].estimate, expected)

@@ -131,6 +131,11 @@ required_options <- function(call) {
   names(defaults)[vapply(defaults, deparse1, "") == ""]
 }
 
+# Whether `f` is a measure at a horizon, and not an analysis that only adds some if it has one.
+needs_horizon <- function(f) {
+  "at" %in% names(formals(f)) && !"models" %in% names(formals(f))
+}
+
 named_dots <- function(...) {
   options <- list(...)
   if (length(options) > sum(nzchar(names(options)))) {

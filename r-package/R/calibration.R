@@ -5,7 +5,7 @@
 #' the covariates.
 #'
 #' @inheritParams auc
-#' @param at The horizon, within follow-up.
+#' @param at The horizon, within follow-up. By default, that of a [probability()].
 #' @param n_groups Into how many quantile groups to divide the predictions.
 #' @param n_resamples How many bootstrap resamples give the intervals of the ICI, E50, E90 and the
 #'   curve, such as 500. By default there are none.
@@ -16,6 +16,9 @@
 #' * `slope`, which should be 1, and is less if the predictions are too extreme;
 #' * `ici`, `e50` and `e90`: the mean, the median and the 90th percentile of the distance between
 #'   the predicted risk and the smoothed curve;
+#' * `estimates`: the same numbers by name, each a [survconcord_result], so that
+#'   `compare(a$estimates$slope, b$estimates$slope)` tests two models' difference. The ICI, E50 and
+#'   E90 cannot be compared;
 #' * the data frames `table` (those numbers, with intervals), `groups` and `curve`; and `methods`.
 #'
 #' It has the methods of a [survconcord_result] but `vcov()`, with a row for each number.
@@ -25,10 +28,11 @@
 #' result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 #' result
 #' plot(result)
-calibration <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
-                        newdata = NULL, na.action = na.fail, interpolation = "previous",
-                        weights = NULL, cluster = NULL, id = NULL, tmin = NULL, n_groups = 10,
-                        n_resamples = NULL, rng = NULL, progress = NULL) {
+calibration <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL,
+                        data = NULL, newdata = NULL, na.action = na.fail,
+                        interpolation = "previous", weights = NULL, cluster = NULL, id = NULL,
+                        tmin = NULL, n_groups = 10, n_resamples = NULL, rng = NULL,
+                        progress = NULL) {
   score_one("calibration", this_call(), index = "brier")
 }
 

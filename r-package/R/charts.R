@@ -26,7 +26,7 @@ scale_of <- function(index) {
     # A forest plot of saved results needs no Python.
     list(quantity = if (grepl("auc|brier", index)) index else "concordance")
   })
-  list(quantity = known$quantity, chance = known$chance)
+  list(quantity = c(known$quantity, index)[1], chance = known$chance)
 }
 
 axis_title <- function(quantity, table, level = 0.95) {
@@ -35,6 +35,10 @@ axis_title <- function(quantity, table, level = 0.95) {
 }
 
 result_chart <- function(x, bins) {
+  if (nrow(x$by_time) == 0) { # a number of a calibration
+    table <- as.data.frame(x)
+    return(forest(table, x$estimate, x$index, NULL, axis_title(x$index, table)))
+  }
   if (!counts_pairs(x)) {
     scale <- scale_of(x$index)
     ylab <- axis_title(sub("^(mean|integrated) ", "", scale$quantity), x$by_time)

@@ -11,7 +11,7 @@
 #' expectations, which still test for equality). Where this function masks testthat's or any other
 #' package's, it hands everything but results back.
 #'
-#' @param a,b Results of a measure.
+#' @param a,b Results of a measure, or two of the `estimates` of [calibration()].
 #' @param ... Must be empty when results are compared.
 #' @param paired `FALSE` is for two cohorts or subgroups that share no subject and no cluster.
 #' @param small_sample Whether the interval and the test allow for few events or clusters, by
@@ -26,13 +26,17 @@
 #' compare(uno(y, gbsg$nodes, tmax = 1825), uno(y, gbsg$size, tmax = 1825))
 compare <- function(a, b, ..., paired = TRUE, small_sample = FALSE) {
   ours <- c(!missing(a) && is_result(a), !missing(b) && is_result(b))
-  if (!any(ours) && !is.null(other <- masked_function("compare"))) {
+  calibrated <- !missing(a) && inherits(a, "survconcord_calibration")
+  if (!any(ours, calibrated) && !is.null(other <- masked_function("compare"))) {
     given <- c(if (!missing(a)) list(a), if (!missing(b)) list(b), list(...))
     if (!missing(paired)) given$paired <- paired
     return(do.call(eval(other), given, quote = TRUE))
   }
   if (!all(ours)) {
-    input_error(c("a", "b")[!ours][1], "must be the result of an index such as td_uno().")
+    input_error(
+      c("a", "b")[!ours][1], "must be the result of an index such as td_uno(), or a number of a ",
+      "calibration, such as its `$estimates$slope`."
+    )
   }
   options <- py_options(given_options(this_call())$options)
   comparison <- do.call(call_core, c(list("compare", py_original(a), py_original(b)), options))

@@ -1,7 +1,9 @@
 #' Errors and warnings
 #'
 #' Problems arrive as ordinary R conditions, whether R or Python found them. Positions in their
-#' messages count from 1.
+#' messages count from 1. Each has a field `code`, which names the kind of fault as in Python, such
+#' as `"other-horizon"`. Test that or the class, since the wording may change. Faults that have no
+#' name of their own have `"invalid-input"` or `"other"`.
 #'
 #' Every error has the class `survconcord_error`, and one of:
 #'
@@ -33,19 +35,21 @@
 #' tryCatch(harrell(y, c(3, NA, 1)), survconcord_input_error = function(e) e$position)
 NULL
 
-raise_error <- function(kind, message, ...) {
-  stop(errorCondition(message, ..., class = paste0("survconcord_", c(kind, "error"))))
+raise_error <- function(kind, message, ..., code = "other") {
+  classes <- paste0("survconcord_", c(kind, "error"))
+  stop(errorCondition(message, ..., code = code, class = classes))
 }
 
-raise_warning <- function(kind, message) {
-  warning(warningCondition(message, class = paste0("survconcord_", c(kind, "warning"))))
+raise_warning <- function(kind, message, code = "other") {
+  classes <- paste0("survconcord_", c(kind, "warning"))
+  warning(warningCondition(message, code = code, class = classes))
 }
 
 # The pieces in `...` are pasted after the argument's name.
 input_error <- function(argument, ..., position = NULL) {
   raise_error(
     "input_error", paste0("`", argument, "` ", ...),
-    argument = argument, position = position
+    argument = argument, position = position, code = "invalid-input"
   )
 }
 

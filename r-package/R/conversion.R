@@ -17,12 +17,12 @@ request <- function(call) {
     stop(session$callback_error)
   }
   for (warning in reply$warnings) {
-    raise_warning(warning$kind, warning$message)
+    raise_warning(warning$kind, warning$message, warning$code)
   }
   if (!is.null(error <- reply$error)) {
     raise_error(
       error$kind, error$message,
-      argument = error$argument, position = unlist(error$position)
+      argument = error$argument, position = unlist(error$position), code = error$code
     )
   }
   from_python(reply$value)

@@ -221,7 +221,7 @@ needs_grid <- function(x) {
   if (is_model(x)) {
     return(!is.null(c(x$survival, x$incidence)))
   }
-  !holds_curves(x) && (is.function(x) || NCOL(x) > 1)
+  !holds_curves(x) && !is_probability(x) && (is.function(x) || NCOL(x) > 1)
 }
 
 check_subjects_are_whole <- function(model, train, test) {

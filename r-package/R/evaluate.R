@@ -8,11 +8,11 @@
 #' @inheritParams td_uno
 #' @param y The outcomes, as a [survival::Surv()] or `prodlim::Hist()` object.
 #' @param models A named list. Each element is a vector of risk scores (higher for an earlier
-#'   event), anything that [td_uno()] takes as `surv`, or `list(surv, times)`. A fitted model is
-#'   scored by its curves or, if it has none, by its risk score.
+#'   event), a [probability()], anything that [td_uno()] takes as `surv`, or `list(surv, times)`.
+#'   A fitted model is scored by its curves or, if it has none, by its risk score.
 #' @param times The grid of those matrices, data frames and functions that bring none of their own.
 #' @param newdata With fitted models, the data frame of the subjects to score them on.
-#' @param at The horizon.
+#' @param at The horizon. By default, any that the [probability()] models state.
 #' @param cause With competing risks, the level of the event factor to score. Curves are then its
 #'   cumulative incidence, and their index is [td_uno_competing()]; risk scores need `at`.
 #' @param convention As in [td_uno()]. By default it is `"strict"` for the C-indices, and
@@ -20,6 +20,8 @@
 #' @param confidence_level That of the intervals.
 #' @param small_sample Whether intervals and tests allow for few events or clusters, by Student's t.
 #' @param n_resamples,rng As in [calibration()], for the intervals of the ICI and the curve alone.
+#' @param index The names of the measures to compute for every model, such as `c("auc", "brier")`,
+#'   in place of all the above. Each then has its own default convention.
 #' @return A [survconcord_evaluation].
 #' @seealso [to_html()] for a report; [bootstrap()] and [cross_validate()].
 #' @export
@@ -35,7 +37,7 @@ evaluate <- function(y, models, times = NULL, ..., newdata = NULL, na.action = n
                      interpolation = "previous", rank_by = "survival", weights = NULL,
                      strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                      confidence_level = 0.95, small_sample = FALSE, n_resamples = NULL,
-                     rng = NULL) {
+                     rng = NULL, index = NULL) {
   score_several("evaluate", this_call())
 }
 

@@ -13,10 +13,11 @@
 #' @param y The outcomes, as a [survival::Surv()] or `prodlim::Hist()` object; a formula; or a
 #'   fitted model, of any kind that [td_uno()] or [td_uno_competing()] takes.
 #' @param predictions A vector is a risk, higher for an earlier event; for the Brier score and
-#'   calibration it must be the probability of the event by `at`. Anything else is curves or a
-#'   fitted model, as for `surv` in [td_uno()]: survival or, with `cause`, cumulative incidence.
+#'   calibration it must be the probability of the event by `at`, as a [probability()] states.
+#'   Anything else is curves or a fitted model,
+#'   as for `surv` in [td_uno()]: survival or, with `cause`, cumulative incidence.
 #' @param at The horizon, within follow-up. For `mean_auc()` and `integrated_brier()`, several in
-#'   rising order.
+#'   rising order. It may be left out if the predictions are a [probability()].
 #' @param cause With competing risks, the level of the event factor to score.
 #' @param strata A label for each subject. G is estimated, and the AUC's pairs form, within each.
 #' @param id With delayed entry, whose each row is. A subject may have only one.
@@ -32,7 +33,7 @@
 #' auc(Surv(rfstime, status) ~ nodes, data = test, at = 1825)
 #' scaled_brier(fit, newdata = test, at = 1825)
 #' plot(integrated_brier(fit, newdata = test, at = 365 * 1:5))
-auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
+auc <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL, data = NULL,
                 newdata = NULL, na.action = na.fail, censoring = NULL, eps = NULL,
                 convention = "survival", interpolation = "previous", weights = NULL, strata = NULL,
                 cluster = NULL, id = NULL, tmin = NULL, se = TRUE, progress = NULL) {
@@ -41,7 +42,7 @@ auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data
 
 #' @rdname auc
 #' @export
-brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
+brier <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL, data = NULL,
                   newdata = NULL, na.action = na.fail, censoring = NULL, eps = NULL,
                   convention = "survival", interpolation = "previous", weights = NULL,
                   strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
@@ -51,17 +52,17 @@ brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, da
 
 #' @rdname auc
 #' @export
-scaled_brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
-                         newdata = NULL, na.action = na.fail, censoring = NULL, eps = NULL,
-                         convention = "survival", interpolation = "previous", weights = NULL,
-                         strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
-                         progress = NULL) {
+scaled_brier <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL,
+                         data = NULL, newdata = NULL, na.action = na.fail, censoring = NULL,
+                         eps = NULL, convention = "survival", interpolation = "previous",
+                         weights = NULL, strata = NULL, cluster = NULL, id = NULL, tmin = NULL,
+                         se = TRUE, progress = NULL) {
   score_one("scaled_brier", this_call())
 }
 
 #' @rdname auc
 #' @export
-mean_auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
+mean_auc <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL, data = NULL,
                      newdata = NULL, na.action = na.fail, censoring = NULL, eps = NULL,
                      convention = "survival", interpolation = "previous", weights = NULL,
                      strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
@@ -71,7 +72,7 @@ mean_auc <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL,
 
 #' @rdname auc
 #' @export
-integrated_brier <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL,
+integrated_brier <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL,
                              data = NULL, newdata = NULL, na.action = na.fail, censoring = NULL,
                              eps = NULL, convention = "survival", interpolation = "previous",
                              weights = NULL, strata = NULL, cluster = NULL, id = NULL, tmin = NULL,

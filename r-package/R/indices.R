@@ -170,14 +170,14 @@ harrell <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action 
 #' @inheritParams td_uno
 #' @inheritSection td_uno Fitted models
 #' @inheritSection td_uno Delayed entry and start/stop rows
-#' @param at The time at which the curves are read.
+#' @param at The time at which the curves are read. By default, that of a [probability()].
 #' @return A [survconcord_result].
 #' @export
 #' @examplesIf has_core()
 #' fit <- survreg(Surv(time, status) ~ karno + strata(celltype), veteran)
 #' uno_at(fit, newdata = veteran, at = 30, tmax = 365)
 #' harrell_at(fit, newdata = veteran, at = 300)
-uno_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newdata = NULL,
+uno_at <- function(y, surv = NULL, times = NULL, ..., at = NULL, data = NULL, newdata = NULL,
                    na.action = na.fail, tmax = NULL, censoring = NULL, eps = NULL,
                    convention = "strict", interpolation = "previous", weights = NULL, strata = NULL,
                    cluster = NULL, id = NULL, tmin = NULL, se = TRUE, progress = NULL) {
@@ -186,7 +186,7 @@ uno_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newdata =
 
 #' @rdname uno_at
 #' @export
-harrell_at <- function(y, surv = NULL, times = NULL, ..., at, data = NULL, newdata = NULL,
+harrell_at <- function(y, surv = NULL, times = NULL, ..., at = NULL, data = NULL, newdata = NULL,
                        na.action = na.fail, tmax = NULL, convention = "strict",
                        interpolation = "previous", weights = NULL, strata = NULL, cluster = NULL,
                        id = NULL, tmin = NULL, se = TRUE, progress = NULL) {

@@ -1,7 +1,7 @@
 #' Install the Python core
 #'
-#' Installs the Python package that does the counting, with lifelines for [calibration()] and
-#' [cox_censoring()] and matplotlib for [to_html()], into
+#' Installs the Python package that does the counting, with lifelines for [cox_censoring()] and
+#' matplotlib for [to_html()], into
 #' the virtual environment `r-survconcord` under [reticulate::virtualenv_root()]. Call it again
 #' to update the core. Later R sessions find that environment by themselves, unless
 #' `RETICULATE_PYTHON` or [reticulate::use_python()] names another Python.

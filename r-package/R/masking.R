@@ -40,7 +40,7 @@ is_meant_for_us <- function(call) {
   if (inherits(y, "formula") && any(outcome_classes %in% all.names(y))) {
     return(TRUE)
   }
-  if ("at" %in% required_options(call)) {
+  if (needs_horizon(call$definition)) {
     return(is_supplied("at", call))
   }
   !"models" %in% arguments && "newdata" %in% arguments && is_fitted_model(y)
@@ -66,7 +66,7 @@ register_with <- function(package, ...) {
   methods <- home[[".__S3MethodsTable__."]]
   for (name in intersect(shared_generics[[package]], names(home))) {
     ours <- get(name, topenv())
-    by_at <- if ("at" %in% required_options(list(definition = ours))) dual_purpose
+    by_at <- if (needs_horizon(ours)) dual_purpose
     for (class in c(outcome_classes, setdiff(names(adapters()), dual_purpose), by_at)) {
       key <- paste(name, class, sep = ".")
       theirs <- methods[[key]]

@@ -42,7 +42,8 @@ checked_newdata <- function(newdata) {
     )
   }
   if (nrow(newdata) < 2) {
-    raise_error("no_comparable_pairs_error", "No comparable pairs: `newdata` has under two rows.")
+    message <- "No comparable pairs: `newdata` has under two rows."
+    raise_error("no_comparable_pairs_error", message, code = "no-comparable-pairs")
   }
   # A copy, since some libraries turn their argument into a data.table in place.
   plain_numbers(as.data.frame(newdata)[seq_len(nrow(newdata)), , drop = FALSE])
@@ -185,8 +186,9 @@ times_read <- function(given) {
   }
   outcome <- py_outcome(given$y, delayed = TRUE, any_event = TRUE)
   deciding <- intersect(c("at", "tmax", "tmin", "weights", "strata", "id"), names(given$options))
-  index <- if (!is.null(given[["index"]])) py_tuple(as.list(given$index))
+  index <- py_names(given[["index"]], "index")
   options <- suppressWarnings(py_options(given$options[deciding])) # the measure's call will warn
+  if (!is.null(given$cause)) options$cause <- py_scalar(1, "cause")
   do.call(call_core, c("times_read", outcome, list(index = index), options))
 }
 

@@ -10,6 +10,7 @@ py_options <- function(options) {
       censoring = py_censoring,
       convention = py_convention,
       cv = py_splits,
+      index = py_names,
       if (name %in% per_row) py_labels else py_value
     )
     convert(value, name)
@@ -18,6 +19,10 @@ py_options <- function(options) {
 
 py_value <- function(x, argument) {
   if (is.numeric(x) && length(x) > 1) py_array(x, argument) else py_scalar(x, argument)
+}
+
+py_names <- function(x, argument) {
+  if (length(x) > 1) py_tuple(lapply(x, py_scalar, argument)) else py_scalar(x, argument)
 }
 
 py_convention <- function(convention, argument) {

@@ -14,6 +14,10 @@ score_one <- function(name, call, index = name, open = FALSE) {
   unless_masking(name, call, {
     argument <- names(formals(call$definition))[2]
     given <- complete_subjects(one_prediction(call, argument, open), call$frame$na.action)
+    stated <- !is.null(given$options[["at"]]) || is_probability(given$predictions[[argument]])
+    if (!open && needs_horizon(call$definition) && !stated) {
+      input_error("at", "must be given, by name, unless the predictions are a probability().")
+    }
     given$index <- index
     predicted <- py_prediction(given, argument)
     given$options <- with_own_strata(given$options, list(predicted))
@@ -24,7 +28,8 @@ score_one <- function(name, call, index = name, open = FALSE) {
 score_several <- function(name, call, open = FALSE) {
   unless_masking(name, call, {
     given <- complete_subjects(several_predictions(call, open), call$frame$na.action)
-    given$index <- py_scalar(given$options[["index"]], "index")
+    given <- with_stated_horizon(given)
+    given$index <- given$options[["index"]]
     predicted <- lapply(names(given$predictions), py_prediction, given = given)
     given$options <- with_own_strata(given$options, predicted)
     models <- stats::setNames(lapply(predicted, py_entry), names(call$frame$models))
@@ -40,9 +45,15 @@ ask_core <- function(name, given, predictions) {
 # Returns the `values` and `times` for the core, and the `strata` that a model's scores keep to.
 py_prediction <- function(given, argument) {
   x <- given$predictions[[argument]]
-  measure <- if (is.character(given[["index"]])) bridge()$MEASURES[[given$index[1]]]
+  if (is_probability(x)) {
+    check_subjects(given$y, bare_values(x), argument)
+    times <- py_array(given$times[[argument]], "times") # which the core refuses
+    return(list(values = py_probability(x, argument), times = times))
+  }
+  measures <- bridge()$MEASURES[intersect(given[["index"]], names(bridge()$MEASURES))]
+  all_take <- function(kind) all(vapply(measures, `[[`, TRUE, kind))
   only_risk <- is_model(x) && is.null(c(x$survival, x$incidence, given$times[[argument]]))
-  if (isFALSE(measure$takes_curves) || (only_risk && !isFALSE(measure$takes_scores))) {
+  if (!all_take("takes_curves") || (only_risk && all_take("takes_scores"))) {
     predicted <- predicted_risk(x, given$y, argument)
     return(list(values = py_array(predicted$risk, argument), strata = predicted$strata))
   }
@@ -110,7 +121,10 @@ with_cause <- function(x, cause) {
     return(x)
   }
   if (is_result(x)) x$settings$cause <- cause
-  if (inherits(x, "survconcord_calibration")) x$cause <- cause
+  if (inherits(x, "survconcord_calibration")) {
+    x$cause <- cause
+    x$estimates <- lapply(x$estimates, with_cause, cause)
+  }
   if (inherits(x, "survconcord_evaluation")) {
     x$results <- lapply(x$results, lapply, with_cause, cause)
     if (!is.null(x$calibration)) x$calibration <- lapply(x$calibration, with_cause, cause)

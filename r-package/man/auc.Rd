@@ -13,7 +13,7 @@ auc(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -36,7 +36,7 @@ brier(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -59,7 +59,7 @@ scaled_brier(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -82,7 +82,7 @@ mean_auc(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -105,7 +105,7 @@ integrated_brier(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -128,8 +128,9 @@ integrated_brier(
 fitted model, of any kind that \code{\link[=td_uno]{td_uno()}} or \code{\link[=td_uno_competing]{td_uno_competing()}} takes.}
 
 \item{predictions}{A vector is a risk, higher for an earlier event; for the Brier score and
-calibration it must be the probability of the event by \code{at}. Anything else is curves or a
-fitted model, as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
+calibration it must be the probability of the event by \code{at}, as a \code{\link[=probability]{probability()}} states.
+Anything else is curves or a fitted model,
+as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
 
 \item{times}{The increasing grid of the curves. A fitted model needs none; if you give one, it
 should hold any \code{at} and \code{tmin}.}
@@ -137,7 +138,7 @@ should hold any \code{at} and \code{tmin}.}
 \item{...}{Must be empty: the options are given by their full names.}
 
 \item{at}{The horizon, within follow-up. For \code{mean_auc()} and \code{integrated_brier()}, several in
-rising order.}
+rising order. It may be left out if the predictions are a \code{\link[=probability]{probability()}}.}
 
 \item{cause}{With competing risks, the level of the event factor to score.}
 

@@ -22,8 +22,8 @@ bootstrap(
 \item{y}{The outcomes, as a \code{\link[survival:Surv]{survival::Surv()}} or \code{prodlim::Hist()} object.}
 
 \item{models}{A named list. Each element is a vector of risk scores (higher for an earlier
-event), anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}. A fitted model is
-scored by its curves or, if it has none, by its risk score.}
+event), a \code{\link[=probability]{probability()}}, anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}.
+A fitted model is scored by its curves or, if it has none, by its risk score.}
 
 \item{times}{The grid of those matrices, data frames and functions that bring none of their own.}
 

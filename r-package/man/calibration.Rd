@@ -9,7 +9,7 @@ calibration(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -30,15 +30,16 @@ calibration(
 fitted model, of any kind that \code{\link[=td_uno]{td_uno()}} or \code{\link[=td_uno_competing]{td_uno_competing()}} takes.}
 
 \item{predictions}{A vector is a risk, higher for an earlier event; for the Brier score and
-calibration it must be the probability of the event by \code{at}. Anything else is curves or a
-fitted model, as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
+calibration it must be the probability of the event by \code{at}, as a \code{\link[=probability]{probability()}} states.
+Anything else is curves or a fitted model,
+as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
 
 \item{times}{The increasing grid of the curves. A fitted model needs none; if you give one, it
 should hold any \code{at} and \code{tmin}.}
 
 \item{...}{Must be empty: the options are given by their full names.}
 
-\item{at}{The horizon, within follow-up.}
+\item{at}{The horizon, within follow-up. By default, that of a \code{\link[=probability]{probability()}}.}
 
 \item{cause}{With competing risks, the level of the event factor to score.}
 
@@ -82,6 +83,9 @@ A list of class \code{survconcord_calibration}, with
 \item \code{slope}, which should be 1, and is less if the predictions are too extreme;
 \item \code{ici}, \code{e50} and \code{e90}: the mean, the median and the 90th percentile of the distance between
 the predicted risk and the smoothed curve;
+\item \code{estimates}: the same numbers by name, each a \link{survconcord_result}, so that
+\code{compare(a$estimates$slope, b$estimates$slope)} tests two models' difference. The ICI, E50 and
+E90 cannot be compared;
 \item the data frames \code{table} (those numbers, with intervals), \code{groups} and \code{curve}; and \code{methods}.
 }
 

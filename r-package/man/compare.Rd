@@ -7,7 +7,7 @@
 compare(a, b, ..., paired = TRUE, small_sample = FALSE)
 }
 \arguments{
-\item{a, b}{Results of a measure.}
+\item{a, b}{Results of a measure, or two of the \code{estimates} of \code{\link[=calibration]{calibration()}}.}
 
 \item{...}{Must be empty when results are compared.}
 

@@ -61,7 +61,7 @@ fixes both the folds and the models' own draws.}
 
 \item{times}{The grid at which fitted models are asked, and that of matrices which bring none.}
 
-\item{at}{The horizon.}
+\item{at}{The horizon. By default, any that the \code{\link[=probability]{probability()}} models state.}
 
 \item{cause}{With competing risks, the level of the event factor to score. Curves are then its
 cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}; risk scores need \code{at}.}

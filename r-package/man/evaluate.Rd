@@ -28,15 +28,16 @@ evaluate(
   confidence_level = 0.95,
   small_sample = FALSE,
   n_resamples = NULL,
-  rng = NULL
+  rng = NULL,
+  index = NULL
 )
 }
 \arguments{
 \item{y}{The outcomes, as a \code{\link[survival:Surv]{survival::Surv()}} or \code{prodlim::Hist()} object.}
 
 \item{models}{A named list. Each element is a vector of risk scores (higher for an earlier
-event), anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}. A fitted model is
-scored by its curves or, if it has none, by its risk score.}
+event), a \code{\link[=probability]{probability()}}, anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}.
+A fitted model is scored by its curves or, if it has none, by its risk score.}
 
 \item{times}{The grid of those matrices, data frames and functions that bring none of their own.}
 
@@ -48,7 +49,7 @@ scored by its curves or, if it has none, by its risk score.}
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
 which, and the result's \code{na.action} holds them.}
 
-\item{at}{The horizon.}
+\item{at}{The horizon. By default, any that the \code{\link[=probability]{probability()}} models state.}
 
 \item{cause}{With competing risks, the level of the event factor to score. Curves are then its
 cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}; risk scores need \code{at}.}
@@ -89,6 +90,9 @@ the standard error only.}
 \item{small_sample}{Whether intervals and tests allow for few events or clusters, by Student's t.}
 
 \item{n_resamples, rng}{As in \code{\link[=calibration]{calibration()}}, for the intervals of the ICI and the curve alone.}
+
+\item{index}{The names of the measures to compute for every model, such as \code{c("auc", "brier")},
+in place of all the above. Each then has its own default convention.}
 }
 \value{
 A \link{survconcord_evaluation}.

@@ -5,7 +5,9 @@
 \title{Errors and warnings}
 \description{
 Problems arrive as ordinary R conditions, whether R or Python found them. Positions in their
-messages count from 1.
+messages count from 1. Each has a field \code{code}, which names the kind of fault as in Python, such
+as \code{"other-horizon"}. Test that or the class, since the wording may change. Faults that have no
+name of their own have \code{"invalid-input"} or \code{"other"}.
 }
 \details{
 Every error has the class \code{survconcord_error}, and one of:

@@ -10,7 +10,7 @@ uno_at(
   surv = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   data = NULL,
   newdata = NULL,
   na.action = na.fail,
@@ -33,7 +33,7 @@ harrell_at(
   surv = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   data = NULL,
   newdata = NULL,
   na.action = na.fail,
@@ -64,7 +64,7 @@ should hold any \code{at} and \code{tmin}.}
 
 \item{...}{Must be empty: the options are given by their full names.}
 
-\item{at}{The time at which the curves are read.}
+\item{at}{The time at which the curves are read. By default, that of a \code{\link[=probability]{probability()}}.}
 
 \item{data}{With a formula, the data frame that holds its variables. \code{weights}, \code{strata},
 \code{cluster} and \code{id} may then name its columns.}

@@ -22,6 +22,8 @@ import pandas as pd
 import survconcord as sc
 from survconcord._analyses.evaluate import summarize
 from survconcord._analyses.plan import from_keywords
+from survconcord._data.door import with_stated_horizon
+from survconcord._data.options import as_options
 from survconcord._data.predictions import Kind
 from survconcord._measures import catalogue
 from survconcord._messages import Language, speaking
@@ -31,7 +33,8 @@ Tagged = dict[str, Any]
 
 MEASURES = {
     name: {
-        "takes_scores": Kind.SCORES in one.takes,
+        # A model's score is no probability, so it will do only where the order is all that counts.
+        "takes_scores": Kind.SCORES in one.takes and one.ranks,
         "takes_curves": Kind.CURVES in one.takes,
         "quantity": one.scale,
         "chance": one.chance,
@@ -44,7 +47,7 @@ class _R(Language):
     origin = 1
 
     def argument(self, name: str) -> str:
-        return "the start times of `y`" if name == "entry" else super().argument(name)
+        return "start times in `y`" if name == "entry" else super().argument(name)
 
     def setting(self, name: str, value: str) -> str:
         constants = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
@@ -56,6 +59,13 @@ class _R(Language):
 
 class _RWarning(Warning):
     """A warning from a user's R function, on its way through the core and back."""
+
+
+@dataclasses.dataclass
+class _AsResult:
+    """A number of a calibration is both a float and an estimate. Unmarked, it goes as the first."""
+
+    estimate: "sc.Estimate"
 
 
 def answer(call: Tagged) -> dict[str, Any]:
@@ -73,10 +83,10 @@ def answer(call: Tagged) -> dict[str, Any]:
 def _condition(problem: Exception | str) -> dict[str, Any]:
     name = type(problem).__name__
     if isinstance(problem, _RWarning):
-        return {"kind": name, "message": str(problem)}
+        return {"kind": name, "message": str(problem), "code": "other"}
     if not isinstance(problem, sc.SurvConcordError | sc.SurvConcordWarning):
         kind = "python_warning" if isinstance(problem, Warning) else "python_error"
-        return {"kind": kind, "message": f"{name}: {problem}"}
+        return {"kind": kind, "message": f"{name}: {problem}", "code": "other"}
     name = next(kind.__name__ for kind in type(problem).__mro__ if hasattr(sc, kind.__name__))
     condition: dict[str, Any] = {"kind": re.sub(r"(?<=.)([A-Z])", r"_\1", name).lower()}
     if isinstance(problem, sc.InputError):
@@ -216,7 +226,12 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     return plan.times_read(censoring)
 
 
+def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:
+    return with_stated_horizon(as_options("strict"), *probabilities).at
+
+
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
+    "stated_horizon": _stated_horizon,
     "times_read": _times_read,
     "convention_of": _convention_of,
     "interval_of": _interval_of,
@@ -247,7 +262,9 @@ def _to_r(value: Any) -> Any:
             columns = {name: column.to_numpy() for name, column in value.items()}
             return {"kind": "frame", "columns": _to_r(columns)}
         case sc.Estimate():
-            return _object("result", _result_fields(value), original=value)
+            return _result(value)
+        case _AsResult():
+            return _result(value.estimate)
         case sc.Comparison():
             return _object("comparison", _comparison_fields(value), original=value)
         case sc.Calibration():
@@ -308,9 +325,9 @@ def _uncertainty(value: "sc.Estimate | sc.Comparison") -> dict[str, Any]:
     }
 
 
-def _result_fields(result: "sc.Estimate") -> dict[str, Any]:
+def _result(result: "sc.Estimate") -> Tagged:
     """Whatever the measure: its public fields, and what R shows without calling back."""
-    return {
+    fields = {
         **_attributes(result, "index", "estimate"),
         **_uncertainty(result),
         **_public_fields(result),
@@ -318,6 +335,7 @@ def _result_fields(result: "sc.Estimate") -> dict[str, Any]:
         "settings": {k: x for k, x in _public_fields(result.settings).items() if k != "own"},
         "methods": result.methods(),
     }
+    return _object("result", fields, original=result)
 
 
 def _comparison_fields(comparison: "sc.Comparison") -> dict[str, Any]:
@@ -333,6 +351,7 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
     return {
         **_public_fields(calibration),
         **_attributes(calibration, "table", "groups", "curve"),
+        "estimates": {name: _AsResult(one) for name, one in calibration.estimates.items()},
         "small_sample": calibration._small_sample,
         "text": str(calibration),
         "methods": calibration.methods(),

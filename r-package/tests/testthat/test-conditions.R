@@ -22,7 +22,7 @@ test_that("Python's errors are classed, count from 1 and have no traceback", {
   expect_no_match(conditionMessage(error), "Traceback|\\.py|InputError")
   expect_input_error(harrell(Surv(c(1, -2, 3), rep(1, 3)), 3:1), "position 2")
   expect_input_error(td_uno(y, t(surv), 1:3), "with t\\(surv\\)")
-  expect_input_error(harrell(y, 4:1, cluster = 1:4, se = FALSE), "se=TRUE")
+  expect_input_error(harrell(y, 4:1, cluster = 1:4, se = FALSE), "se = FALSE")
   expect_error(harrell(Surv(1:3, rep(0, 3)), 1:3), class = "survconcord_no_comparable_pairs_error")
   expect_error(
     uno(y, 4:1, censoring = function(t) as.numeric(t < 2)),
@@ -83,7 +83,7 @@ test_that("times that differ by rounding, and pairs at the grid's start, get war
 test_that("messages are spelt for R", {
   expect_input_error(harrell(y, 4:1, tmax = c(1, 200)), "got c\\(1, 200\\)")
   expect_input_error(harrell(y, 4:1, convention = "x"), "a list of choices or one of")
-  expect_input_error(harrell(y, 4:1, id = c(1, 1, 2, 3)), "Without start times.* Surv\\(start")
+  expect_input_error(harrell(y, 4:1, id = c(1, 1, 2, 3)), "Without start times in `y`")
   expect_input_error(confint(harrell(y, 4:1), level = 95), "^`level`")
   expect_input_error(evaluate(list(a = 4:1)), "`models` is missing")
 })

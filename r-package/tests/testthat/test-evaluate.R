@@ -47,3 +47,12 @@ test_that("models need names, and errors name the model", {
   expect_input_error(evaluate(test_y, list(gap = replace(test$size, 2, NA))), "models\\$gap")
   expect_input_error(evaluate(test_y, list(short = 1:3)), "short")
 })
+
+test_that("`index` names the measures, and a model gives what they take", {
+  fit <- survreg(Surv(days, dead) ~ x, seen)
+  named <- function(...) coef(evaluate(unseen_y, list(a = fit), newdata = unseen, ...))
+  at_30 <- vapply(c(auc, brier), function(f) f(fit, newdata = unseen, at = 30)$estimate, 0)
+  expect_close(named(index = c("auc", "brier"), at = 30), at_30)
+  expect_close(named(index = "harrell"), concordance(fit, newdata = unseen)$concordance)
+  expect_input_error(named(index = "nothing"), "must be one of")
+})

@@ -56,5 +56,5 @@ test_that("two cohorts are compared with the sum of their variances", {
   comparison <- survconcord::compare(results[[1]], results[[2]], paired = FALSE)
   expect_close(vcov(comparison), sum(variances), 1e-8)
   expect_output(print(comparison), "Unpaired p-value")
-  expect_input_error(survconcord::compare(results[[1]], results[[2]]), "paired=FALSE")
+  expect_input_error(survconcord::compare(results[[1]], results[[2]]), "paired = FALSE")
 })
