@@ -185,9 +185,10 @@ times_read <- function(given) {
     return(given$read)
   }
   outcome <- py_outcome(given$y, delayed = TRUE, any_event = TRUE)
-  deciding <- intersect(c("at", "tmax", "tmin", "weights", "strata", "id"), names(given$options))
+  deciding <- c("at", "tmax", "tmin", "rank_by", "weights", "strata", "id")
   index <- py_names(given[["index"]], "index")
-  options <- suppressWarnings(py_options(given$options[deciding])) # the measure's call will warn
+  options <- given$options[intersect(deciding, names(given$options))]
+  options <- suppressWarnings(py_options(options)) # the measure's call will warn
   if (!is.null(given$cause)) options$cause <- py_scalar(1, "cause")
   do.call(call_core, c("times_read", outcome, list(index = index), options))
 }

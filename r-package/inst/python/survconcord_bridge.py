@@ -223,7 +223,11 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
         at = options.pop("at")
         return np.union1d(_times_read(time, event, "td_uno", **options), [] if at is None else at)
     censoring, plan = from_keywords(time, event, index, **options)
-    return plan.times_read(censoring)
+    times = plan.times_read(censoring)
+    if options.get("rank_by") == "hazard" and options.get("tmin") is not None:
+        # The first hazard after tmin is read from the event before it.
+        return np.union1d(times, _times_read(time, event, index, **options | {"tmin": None}))
+    return times
 
 
 def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:

@@ -133,3 +133,9 @@ test_that("training outcomes outside the data are never scored in place of the t
   expect_equal(length(outcome), nrow(test))
   expect_input_error(td_uno(coxph(outcome ~ nodes, train), newdata = test), "lacks `outcome`")
 })
+
+test_that("`tmin` does not widen the intervals over which a model's hazards are read", {
+  fit <- survreg(Surv(days, dead) ~ x + strata(arm), seen)
+  by_hazard <- function(...) by_curves(fit, ..., newdata = unseen, tmin = 8, rank_by = "hazard")
+  expect_scores(by_hazard(), by_hazard(times = c(read_at, horizon)))
+})
