@@ -21,13 +21,13 @@ grep -q install_core "$work/install.R"
 (cd "$checkout" && Rscript "$work/install.R")
 
 # Something else starts Python first, and the core must still be found. The last line needs the
-# optional packages that install_core() brings.
+# optional package that install_core() brings.
 cd "$work"
 {
   echo 'library(survconcord); invisible(reticulate::py_run_string("pass"))'
   block 2
   echo 'stopifnot(grepl("r-survconcord", reticulate::py_config()$python))'
-  echo 'invisible(lapply(c("lifelines", "matplotlib"), reticulate::import))'
+  echo 'invisible(reticulate::import("matplotlib"))'
 } >example.R
 Rscript example.R >printed.txt
 grep -E '^td_uno: 0\.6[0-9]+ \(95% CI' printed.txt

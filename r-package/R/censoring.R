@@ -2,7 +2,7 @@
 #'
 #' These give each subject its own curve G, the probability of being still uncensored, for the
 #' `censoring` argument of the weighted indices. `censoring_curves()` takes the curves of any
-#' model. `cox_censoring()` fits a Cox model to the censoring times, with Python's lifelines.
+#' model. `cox_censoring()` fits a Cox model to the censoring times.
 #' Standard errors treat the curves as fixed.
 #'
 #' @param surv The curves, as step functions with a row for each scored subject: a matrix or data

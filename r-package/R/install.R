@@ -1,7 +1,6 @@
 #' Install the Python core
 #'
-#' Installs the Python package that does the counting, with lifelines for [cox_censoring()] and
-#' matplotlib for [to_html()], into
+#' Installs the Python package that does the counting, with matplotlib for [to_html()], into
 #' the virtual environment `r-survconcord` under [reticulate::virtualenv_root()]. Call it again
 #' to update the core. Later R sessions find that environment by themselves, unless
 #' `RETICULATE_PYTHON` or [reticulate::use_python()] names another Python.
@@ -72,12 +71,12 @@ pip_requirement <- function(source) {
     if (dir.exists(source) && !file.exists(file.path(source, "pyproject.toml"))) {
       input_error("source", "must be the folder that holds pyproject.toml; ", source, " does not.")
     }
-    return(paste0(normalizePath(source, winslash = "/"), "[cox,plot]"))
+    return(paste0(normalizePath(source, winslash = "/"), "[plot]"))
   }
   url <- sub("^([[:alnum:]_.-]+@[[:alnum:].-]+):", "ssh://\\1/", sub("^git\\+", "", source))
   if (!grepl("^(https?|ssh|git|file)://", url)) {
     input_error("source", "must be a path that exists or a git URL; got \"", source, "\".")
   }
   # Older versions of pip refuse a URL without a host.
-  paste0("survconcord[cox,plot] @ git+", sub("^file:///", "file://localhost/", url))
+  paste0("survconcord[plot] @ git+", sub("^file:///", "file://localhost/", url))
 }

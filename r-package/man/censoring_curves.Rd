@@ -29,7 +29,7 @@ An object of class \code{survconcord_censoring}: a list of the matrix \code{surv
 \description{
 These give each subject its own curve G, the probability of being still uncensored, for the
 \code{censoring} argument of the weighted indices. \code{censoring_curves()} takes the curves of any
-model. \code{cox_censoring()} fits a Cox model to the censoring times, with Python's lifelines.
+model. \code{cox_censoring()} fits a Cox model to the censoring times.
 Standard errors treat the curves as fixed.
 }
 \examples{
