@@ -20,6 +20,8 @@
 #' * `by_time`: a data frame of the counts, G and the weight at each event time; or, for the AUC
 #'   and the Brier score, of the estimate and its interval at each horizon.
 #' * `influence`: the derivative of the estimate with respect to each subject's weight.
+#' * At a horizon, `n_cases` and `n_followed`: the events by then, and the subjects still followed.
+#' * `notes`: what was noticed, but changes too little to be warned of.
 #' * `settings`: the options that were used.
 #' * `na.action`, if rows were dropped; and `remarks`, on that or on apparent performance.
 #' * `methods`: a paragraph for a paper, which `summary()` prints.
@@ -65,6 +67,7 @@ print.survconcord_result <- function(x, digits = 3, ...) {
       sprintf(paste("G was raised to eps", where), x$n_floored)
     },
     up_to_date(x)$advice,
+    strwrap(sprintf("Note: %s", x[["notes"]]), exdent = 2),
     x$remarks
   ))
   invisible(x)
@@ -76,6 +79,12 @@ sizes <- function(x) {
     paste(format_count(x$n_subjects), "subjects"),
     if (!is.null(x$settings$n_rows)) paste(format_count(x$settings$n_rows), "rows"),
     paste(format_count(x$n_events), "events"),
+    if (!is.null(x[["n_cases"]])) {
+      sprintf(
+        "%s of them by time %g, when %s were still followed",
+        format_count(x$n_cases), max(x$settings$at), format_count(x$n_followed)
+      )
+    },
     if (counts_pairs(x)) {
       paste0(format_count(x$comparable), if (weighted) " weighted", " comparable pairs")
     }

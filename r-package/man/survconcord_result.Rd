@@ -81,6 +81,8 @@ only where those differ among the pairs of one time: per-subject curves, or comp
 \item \code{by_time}: a data frame of the counts, G and the weight at each event time; or, for the AUC
 and the Brier score, of the estimate and its interval at each horizon.
 \item \code{influence}: the derivative of the estimate with respect to each subject's weight.
+\item At a horizon, \code{n_cases} and \code{n_followed}: the events by then, and the subjects still followed.
+\item \code{notes}: what was noticed, but changes too little to be warned of.
 \item \code{settings}: the options that were used.
 \item \code{na.action}, if rows were dropped; and \code{remarks}, on that or on apparent performance.
 \item \code{methods}: a paragraph for a paper, which \code{summary()} prints.

@@ -288,7 +288,7 @@ def _to_r(value: Any) -> Any:
 
 def _array(array: np.ndarray) -> Tagged:
     if array.dtype.kind in "OU":
-        if not all(isinstance(item, Real) for item in array):
+        if array.dtype.kind == "U" or not all(isinstance(item, Real) for item in array):
             return {"kind": "strings", "values": [str(item) for item in array]}
         array = array.astype(float)
     return {
@@ -336,6 +336,7 @@ def _result(result: "sc.Estimate") -> Tagged:
         **_uncertainty(result),
         **_public_fields(result),
         **_attributes(result, "influence", "by_time"),
+        "notes": np.array(result.notes, dtype=str),
         "settings": {k: x for k, x in _public_fields(result.settings).items() if k != "own"},
         "methods": result.methods(),
     }

@@ -30,7 +30,11 @@ test_that("the AUC and the Brier scores of fitted models equal riskRegression's"
   }
   by_vector <- brier(test_y, weibull_risk(1825), at = 1825)
   expect_close(by_vector, brier(weibull, newdata = test, at = 1825)$estimate)
-  expect_output(print(summary(by_vector)), "events\nconvention = survival, at = 1825")
+  by_then <- sprintf(
+    "%d of them by time 1825, when %d were still followed\nconvention = survival, at = 1825",
+    sum(test$status[test$rfstime <= 1825]), sum(test$rfstime > 1825)
+  )
+  expect_output(print(summary(by_vector)), by_then)
   expect_output(print(over_time(mean_auc)), "at = 5 horizons from 365 to 1825")
   expect_identical(as.data.frame(by_vector)$estimate, by_vector$estimate)
 })

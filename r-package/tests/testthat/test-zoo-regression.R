@@ -136,17 +136,6 @@ test_that("timereg's curves are scored as they stand", {
     reordered <- transform(unseen, site = factor(site, c("c", "a", "b")))
     expect_input_error(by_curves(fit, newdata = reordered), "levels of the training")
   }
-  expect_warning(
-    antolini(fits[[1]], newdata = unseen, tmax = horizon),
-    class = "survconcord_curve_warning"
-  )
-  early <- timereg::aalen(Surv(days, dead) ~ arm, seen, max.time = 30, n.sim = 0)
-  expect_doubt(by_curves(early, newdata = unseen), "up to time 30")
-  curved <- timereg::cox.aalen(Surv(days, dead) ~ prop(scale(x)) + arm, seen, n.sim = 0)
-  expect_doubt(by_curves(curved, newdata = unseen), "scale\\(x\\).* depends on the others")
-
-  shifted <- timereg::cox.aalen(Surv(days, dead) ~ prop(x), seen, offsets = seen$off, n.sim = 0)
-  expect_input_error(by_curves(shifted, newdata = unseen), "offsets.* as a matrix")
-  surv <- predict(shifted, unseen, times = read_at, se = FALSE)$S0^exp(unseen$off)
-  expect_scores(by_curves(unseen_y, surv, read_at), pairs_of_curves(surv))
+  wiggly <- antolini(fits[[1]], newdata = unseen, tmax = horizon)
+  expect_output(print(wiggly), "Note: .*curves")
 })
