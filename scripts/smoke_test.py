@@ -55,7 +55,9 @@ def check_functions(n: int) -> None:
     assert_allclose(harrell.estimate, harrell_by_pairs(data))
     expected = count_pairs(data, -surv)
     assert_allclose(sc.antolini(time, event, surv, TIMES).estimate, expected)
-    assert_allclose(sc.td_uno(time, event, surv, TIMES, censoring=np.ones_like).estimate, expected)
+    # With nobody censored, the weights are all 1.
+    uncensored = sc.td_uno(time, np.ones(n), surv, TIMES)
+    assert_allclose(uncensored.estimate, count_pairs(data.assign(event=1), -surv))
 
 
 def check_report(folder: Path) -> None:
