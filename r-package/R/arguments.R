@@ -3,6 +3,7 @@
 # y           The outcomes, as a Surv object.
 # predictions By argument: what the user gave, or the record of a fitted model.
 # times       By argument: the grid that came with it.
+# index       The names of the measures that will read the predictions; NULL for evaluate()'s.
 # options     The arguments that the core has too.
 # cause       The name of the event of interest among competing risks.
 # apparent    Whether the subjects are those that the model was fitted on.
@@ -60,9 +61,12 @@ several_predictions <- function(call, open) {
   with_outcome(given)
 }
 
+is_pair <- function(x) {
+  is.list(x) && length(x) == 2
+}
+
 with_times <- function(model) {
-  is_pair <- is.list(model) && !is.object(model) && length(model) == 2 && !holds_curves(model)
-  if (is_pair) model else list(model, NULL)
+  if (is_pair(model) && !is.object(model) && !holds_curves(model)) model else list(model, NULL)
 }
 
 check_model_list <- function(models) {
@@ -82,21 +86,39 @@ given_options <- function(call, open = FALSE, data = NULL) {
   names <- setdiff(arguments[-seq_len(match("...", arguments))], c("data", "newdata", "na.action"))
   more <- eval(if (open) quote(named_dots(...)) else quote(check_dots_empty(...)), frame)
   supplied <- Filter(function(name) is_supplied(name, call), names)
-  for (name in setdiff(required_options(call), supplied)) {
-    input_error(name, "must be given, by name.")
+  for (name in required_options(call)) {
+    if (!name %in% supplied || is.null(frame[[name]])) input_error(name, "must be given, by name.")
   }
   options <- lapply(stats::setNames(nm = names), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
     in_data <- name %in% per_row && is.language(written) && any(all.vars(written) %in% names(data))
-    if (in_data) eval(written, data, call$caller) else get(name, frame)
+    if (in_data) eval(written, data, call$caller) else option_value(name, written, call)
   })
-  for (name in required_options(call)) {
-    if (is.null(options[[name]])) input_error(name, "must not be NULL.")
-  }
   list(
     predictions = list(), times = list(), options = c(options, more),
     supplied = c(supplied, names(more)), open = open
   )
+}
+
+# With `newdata`, the caller's variable comes before a column of the same name, as it always has.
+option_value <- function(name, written, call) {
+  newdata <- if (name %in% per_row) call$frame[["newdata"]]
+  if (!is.data.frame(newdata) || !any(all.vars(written) %in% names(newdata))) {
+    return(get(name, call$frame))
+  }
+  column <- function() eval(written, newdata, call$caller)
+  own <- tryCatch(get(name, call$frame), error = identity)
+  if (inherits(own, "error") || is.function(own)) {
+    return(column())
+  }
+  other <- or_null(column())
+  if (all(lengths(list(own, other)) > 0, !identical(as.vector(own), as.vector(other)))) {
+    raise_warning("argument_warning", paste0(
+      "`", name, " = ", deparse1(written), "` is read from your own variables, but the columns of ",
+      "`newdata` would give other values. To use a column, write it out with `$`."
+    ))
+  }
+  own
 }
 
 is_supplied <- function(name, call) {
@@ -107,6 +129,11 @@ required_options <- function(call) {
   defaults <- as.list(formals(call$definition))
   defaults <- defaults[-seq_len(match("...", names(defaults)))]
   names(defaults)[vapply(defaults, deparse1, "") == ""]
+}
+
+# Whether `f` is a measure at a horizon, and not an analysis that only adds some if it has one.
+needs_horizon <- function(f) {
+  "at" %in% names(formals(f)) && !"models" %in% names(formals(f))
 }
 
 named_dots <- function(...) {
@@ -122,10 +149,10 @@ with_outcome <- function(given) {
   cause <- plain_numbers(given$options[["cause"]])
   given$y <- as_surv(given$y, "y", competing = !is.null(cause), delayed = TRUE)
   if (!is.null(cause)) {
-    cause_number(given$y, cause)
+    given$options$cause <- cause_number(given$y, cause)
     given$cause <- as.character(cause)
   }
-  check_censored_level(given$y)
+  check_censored_level(given$y, "y", cause)
   if (isTRUE(given$apparent)) {
     return(given)
   }

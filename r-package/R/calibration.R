@@ -5,7 +5,7 @@
 #' the covariates.
 #'
 #' @inheritParams auc
-#' @param at The horizon, within follow-up.
+#' @param at The horizon, within follow-up. By default, that of a [probability()].
 #' @param n_groups Into how many quantile groups to divide the predictions.
 #' @param n_resamples How many bootstrap resamples give the intervals of the ICI, E50, E90 and the
 #'   curve, such as 500. By default there are none.
@@ -16,32 +16,24 @@
 #' * `slope`, which should be 1, and is less if the predictions are too extreme;
 #' * `ici`, `e50` and `e90`: the mean, the median and the 90th percentile of the distance between
 #'   the predicted risk and the smoothed curve;
+#' * `estimates`: the same numbers by name, each a [survconcord_result], so that
+#'   `compare(a$estimates$slope, b$estimates$slope)` tests two models' difference. The ICI, E50 and
+#'   E90 cannot be compared;
 #' * the data frames `table` (those numbers, with intervals), `groups` and `curve`; and `methods`.
 #'
 #' It has the methods of a [survconcord_result] but `vcov()`, with a row for each number.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, gbsg[c(TRUE, FALSE), ])
 #' result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 #' result
 #' plot(result)
-calibration <- function(y, predictions = NULL, times = NULL, ..., at, cause = NULL, data = NULL,
-                        newdata = NULL, na.action = na.fail, interpolation = "previous",
-                        weights = NULL, cluster = NULL, id = NULL, tmin = NULL, n_groups = 10,
-                        n_resamples = NULL, rng = NULL, progress = NULL) {
-  score_one("calibration", "probability", this_call())
-}
-
-#' @export
-print.survconcord_calibration <- function(x, ...) {
-  warn_unused(...)
-  writeLines(c(x$text, x$remarks))
-  invisible(x)
-}
-
-#' @export
-summary.survconcord_calibration <- function(object, ...) {
-  summary.survconcord_result(object, ...)
+calibration <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL,
+                        data = NULL, newdata = NULL, na.action = na.fail,
+                        interpolation = "previous", weights = NULL, cluster = NULL, id = NULL,
+                        tmin = NULL, n_groups = 10, n_resamples = NULL, rng = NULL,
+                        progress = NULL) {
+  score_one("calibration", this_call(), index = "brier")
 }
 
 #' @export
@@ -80,14 +72,8 @@ tidy.survconcord_calibration <- function(x, conf.level = 0.95, ..., conf.int = T
 }
 
 calibration_table <- function(x, level, small_sample) {
-  table <- x$table
-  if (check_flag(small_sample, "small_sample") != is_small_sample(x) || !identical(level, 0.95)) {
-    for (k in which(!is.na(table$ci_low))) {
-      table[k, c("ci_low", "ci_high")] <- request(py_method(
-        py_original(x), "confidence_interval", table$index[k], py_scalar(level, "level"),
-        small_sample = small_sample
-      ))
-    }
+  if (holds_intervals(x, level, small_sample)) {
+    return(x$table)
   }
-  table
+  at_level("calibration_table", x, level, small_sample)
 }

@@ -26,7 +26,7 @@ scale_of <- function(index) {
     # A forest plot of saved results needs no Python.
     list(quantity = if (grepl("auc|brier", index)) index else "concordance")
   })
-  list(quantity = known$quantity, chance = known$chance)
+  list(quantity = c(known$quantity, index)[1], chance = known$chance)
 }
 
 axis_title <- function(quantity, table, level = 0.95) {
@@ -35,6 +35,10 @@ axis_title <- function(quantity, table, level = 0.95) {
 }
 
 result_chart <- function(x, bins) {
+  if (nrow(x$by_time) == 0) { # a number of a calibration
+    table <- as.data.frame(x)
+    return(forest(table, x$estimate, x$index, NULL, axis_title(x$index, table)))
+  }
   if (!counts_pairs(x)) {
     scale <- scale_of(x$index)
     ylab <- axis_title(sub("^(mean|integrated) ", "", scale$quantity), x$by_time)
@@ -89,7 +93,12 @@ forest <- function(table, values, labels, chance, xlab, main = NULL) {
   chart(table, marks, xlab, "", main, ylim = c(0.5, y[1] + 0.5), rows = labels)
 }
 
-comparison_chart <- function(x) {
+# Of the objects whose picture has no options.
+chart_of <- function(x) {
+  UseMethod("chart_of")
+}
+
+chart_of.survconcord_comparison <- function(x) {
   table <- rbind(as.data.frame(x$a), as.data.frame(x$b))
   scale <- scale_of(x$a$index)
   forest(
@@ -142,7 +151,7 @@ by_time_chart <- function(x, index) {
   chart(table, c(list(reference(y = scale$chance)), do.call(c, unname(marks))), "Horizon", ylab)
 }
 
-calibration_chart <- function(x) {
+chart_of.survconcord_calibration <- function(x) {
   groups <- x$groups
   curve <- x$curve
   marks <- list(
@@ -166,7 +175,7 @@ calibration_chart <- function(x) {
   chart(groups, marks, xlab, "Observed risk", xlim = limits, ylim = limits)
 }
 
-diagnostic_chart <- function(x) {
+chart_of.survconcord_diagnostic <- function(x) {
   estimate <- attr(x, "estimate")
   if (is.null(estimate)) input_error("x", "has lost some of its columns, and cannot be drawn.")
   main <- sprintf("%s: %.3f", names(estimate), estimate)

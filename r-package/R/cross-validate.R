@@ -27,7 +27,7 @@
 #'   which can be passed as `cv`. The folds share training data, so their spread is no standard
 #'   error.
 #' @export
-#' @examples
+#' @examplesIf has_core()
 #' models <- list(
 #'   cox = function(train) coxph(Surv(rfstime, status) ~ nodes + pgr + grade, train),
 #'   nodes = function(train, test) test$nodes
@@ -45,9 +45,11 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
     kept <- setdiff(seq_len(nrow(data)), given$dropped)
     given$options$cv <- as_splits(cv, kept, nrow(data))
     given$options["times"] <- NULL # each fold's predictions bring their grid
+    given$read <- times_read(given) # of all the folds, which are pooled on one grid
     state <- new.env()
     learners <- lapply(models, py_learner, given, times, state, call$caller)
-    result <- ask_core("cross_validate", given, list(py_dict(learners), py_array(seq_along(kept))))
+    rows <- py_array(seq_along(kept), "data")
+    result <- ask_core("cross_validate", given, list(py_dict(learners), rows))
     if (!is.null(times) && is.null(state$used_times)) {
       input_error("times", "has no effect: every model gives risk scores or brings its own grid.")
     }
@@ -104,7 +106,7 @@ as_splits <- function(cv, kept, n) {
 
 is_split <- function(x, kept, n) {
   are_rows <- function(rows) is.numeric(rows) && all(rows %in% seq_len(n)) && any(rows %in% kept)
-  is.list(x) && length(x) == 2 && all(vapply(x, are_rows, TRUE))
+  is_pair(x) && all(vapply(x, are_rows, TRUE))
 }
 
 py_splits <- function(cv, argument) {
@@ -143,6 +145,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   test <- take_rows(given$data, rows$test)
   entry <- run_learner(learner, list(train = train, test = test))
   x <- open_model(with_training_rows(entry[[1]], learner, train), "model", test, caller)
+  check_meaning(x, given, "model")
   if (is_model(x)) {
     check_model(x)
     check_subjects_are_whole(x, train, test)
@@ -150,7 +153,6 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   if (is.null(entry[[2]]) && !is.null(times) && needs_grid(x)) {
     entry[[2]] <- state$used_times <- times
   }
-  given$read <- times_read(given) # of all the folds, which are pooled on one grid
   if (is.function(x)) {
     if (is.null(entry[[2]])) entry[[2]] <- given$read
     x <- x(entry[[2]])
@@ -158,7 +160,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   given$y <- given$y[rows$test]
   given$predictions <- list(model = x)
   given$times <- list(model = entry[[2]])
-  py_entry(py_prediction(given, "model", "either"))
+  py_entry(py_prediction(given, "model"))
 }
 
 # R evaluates an argument only when it is used, which shows a function that has taken its rows from
@@ -199,18 +201,27 @@ with_training_rows <- function(fit, learner, train) {
   name <- names(formals(learner))[1]
   if (inherits(fit, c("coxph", "survreg")) && identical(fit$call$data, as.name(name))) {
     home <- environment(fit$terms)
-    if (!identical(parent.env(home), environment(learner))) {
+    if (!is_local_to(learner, name, home)) {
       environment(fit$terms) <- list2env(stats::setNames(list(train), name), parent = home)
     }
   }
   fit
 }
 
+# Whether `name`, as seen from `scope`, is the variable of a call of `f`. survival 3.8 puts an
+# environment of its own in front of a formula's.
+is_local_to <- function(f, name, scope) {
+  while (!identical(scope, emptyenv()) && !exists(name, scope, inherits = FALSE)) {
+    scope <- parent.env(scope)
+  }
+  !identical(scope, emptyenv()) && identical(parent.env(scope), environment(f))
+}
+
 needs_grid <- function(x) {
   if (is_model(x)) {
     return(!is.null(c(x$survival, x$incidence)))
   }
-  !holds_curves(x) && (is.function(x) || NCOL(x) > 1)
+  !holds_curves(x) && !is_probability(x) && (is.function(x) || NCOL(x) > 1)
 }
 
 check_subjects_are_whole <- function(model, train, test) {

@@ -20,7 +20,7 @@
 #'   data frame, each with an element or a row for each row of the table.
 #' @name survconcord_evaluation
 #' @seealso [plot.survconcord_result()], [to_html()]
-#' @examples
+#' @examplesIf has_core()
 #' report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg[c("nodes", "size")], tmax = 1825)
 #' confint(report, level = 0.9)
 #' tidy(report, differences = TRUE, small_sample = TRUE)
@@ -29,13 +29,8 @@ NULL
 #' @export
 print.survconcord_evaluation <- function(x, ...) {
   warn_unused(...)
-  writeLines(c(if (is_bootstrap(x)) x$text else up_to_date(x)$text, x$remarks))
+  writeLines(c(up_to_date(x)$text, x$remarks))
   invisible(x)
-}
-
-#' @export
-summary.survconcord_evaluation <- function(object, ...) {
-  summary.survconcord_result(object, ...)
 }
 
 #' @rdname survconcord_evaluation
@@ -70,9 +65,6 @@ as.data.frame.survconcord_evaluation <- function(x, row.names = NULL, optional =
   as.data.frame(table, row.names = row.names)
 }
 
-#' @export
-as.data.frame.survconcord_bootstrap <- as.data.frame.survconcord_evaluation
-
 # nolint end
 
 #' @rdname survconcord_evaluation
@@ -84,21 +76,6 @@ tidy.survconcord_evaluation <- function(x, differences = FALSE, ...,
   broom_names(evaluation_table(x, differences, conf.level, small_sample), conf.int)
 }
 
-#' @export
-print.survconcord_bootstrap <- print.survconcord_evaluation
-
-#' @export
-summary.survconcord_bootstrap <- summary.survconcord_evaluation
-
-#' @export
-coef.survconcord_bootstrap <- coef.survconcord_evaluation
-
-#' @export
-confint.survconcord_bootstrap <- confint.survconcord_evaluation
-
-#' @export
-tidy.survconcord_bootstrap <- tidy.survconcord_evaluation
-
 is_bootstrap <- function(x) {
   inherits(x, "survconcord_bootstrap")
 }
@@ -109,24 +86,12 @@ row_names <- function(table) {
 }
 
 evaluation_table <- function(x, differences, level, small_sample) {
-  table <- as.data.frame(x, differences = differences)
-  same_kind <- check_flag(small_sample, "small_sample") == is_small_sample(x)
-  if (same_kind && identical(level, x$confidence_level)) {
-    return(table)
-  }
-  if (is_bootstrap(x)) {
-    if (!same_kind) input_error("small_sample", "does not apply to a bootstrap's percentiles.")
-    input_error("level", "is set when resampling: give bootstrap() a `confidence_level`.")
-  }
-  for (k in which(!is.na(table$standard_error))) {
-    result <- function(side) x$results[[unlist(table[k, paste0(c("model", "index"), side)])]]
-    if (differences) {
-      estimate <- compare(result("_a"), result("_b"), small_sample = small_sample)
-      table$pvalue[k] <- estimate$pvalue
-    } else {
-      estimate <- result("")
+  if (!holds_intervals(x, level, small_sample)) {
+    if (is_bootstrap(x)) {
+      if (small_sample) input_error("small_sample", "does not apply to a bootstrap's percentiles.")
+      input_error("level", "is set when resampling: give bootstrap() a `confidence_level`.")
     }
-    table[k, c("ci_low", "ci_high")] <- interval(estimate, level, small_sample)
+    x[c("table", "differences")] <- at_level("tables_of", x, level, small_sample)
   }
-  table
+  as.data.frame(x, differences = differences)
 }

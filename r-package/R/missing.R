@@ -5,6 +5,7 @@ complete_subjects <- function(given, action) {
   action <- tryCatch(match.fun(action), error = function(error) {
     input_error("na.action", "must be a function such as na.omit; got ", describe(action), ".")
   })
+  for (name in names(given$predictions)) check_meaning(given$predictions[[name]], given, name)
   # Without an action, each argument's own check says where its first missing value is.
   if (!identical(action, stats::na.fail)) given <- drop_incomplete(given, action)
   check_outcome_values(given$y, "y")
@@ -63,10 +64,10 @@ incomplete_rows <- function(x, argument, n) {
   if (NCOL(x) == 0) FALSE else !stats::complete.cases(plain_numbers(x))
 }
 
-# After the drop, a wrong count could come right by chance.
+# Before any row is dropped, since after that a wrong count could come right by chance.
 check_row_count <- function(x, argument, n) {
   if (NROW(x) != n) {
-    input_error(argument, "has ", NROW(x), " rows, but `y` has ", n, " before any is dropped.")
+    input_error(argument, "has ", NROW(x), " rows, but `y` was given with ", n, " outcomes.")
   }
 }
 

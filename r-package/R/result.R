@@ -20,6 +20,8 @@
 #' * `by_time`: a data frame of the counts, G and the weight at each event time; or, for the AUC
 #'   and the Brier score, of the estimate and its interval at each horizon.
 #' * `influence`: the derivative of the estimate with respect to each subject's weight.
+#' * At a horizon, `n_cases` and `n_followed`: the events by then, and the subjects still followed.
+#' * `notes`: what was noticed, but changes too little to be warned of.
 #' * `settings`: the options that were used.
 #' * `na.action`, if rows were dropped; and `remarks`, on that or on apparent performance.
 #' * `methods`: a paragraph for a paper, which `summary()` prints.
@@ -37,7 +39,7 @@
 #'   `as.data.frame()` gives one row with the counts, and `tidy()` one with broom's column names.
 #' @name survconcord_result
 #' @seealso [plot.survconcord_result()]
-#' @examples
+#' @examplesIf has_core()
 #' result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 #' summary(result)
 #' confint(result, level = 0.9)
@@ -65,6 +67,7 @@ print.survconcord_result <- function(x, digits = 3, ...) {
       sprintf(paste("G was raised to eps", where), x$n_floored)
     },
     up_to_date(x)$advice,
+    strwrap(sprintf("Note: %s", x[["notes"]]), exdent = 2),
     x$remarks
   ))
   invisible(x)
@@ -76,6 +79,12 @@ sizes <- function(x) {
     paste(format_count(x$n_subjects), "subjects"),
     if (!is.null(x$settings$n_rows)) paste(format_count(x$settings$n_rows), "rows"),
     paste(format_count(x$n_events), "events"),
+    if (!is.null(x[["n_cases"]])) {
+      sprintf(
+        "%s of them by time %g, when %s were still followed",
+        format_count(x$n_cases), max(x$settings$at), format_count(x$n_followed)
+      )
+    },
     if (counts_pairs(x)) {
       paste0(format_count(x$comparable), if (weighted) " weighted", " comparable pairs")
     }
@@ -120,12 +129,13 @@ coef.survconcord_result <- function(object, ...) {
 vcov.survconcord_result <- function(object, ...) {
   warn_unused(...)
   check_has_error(object)
-  matrix(object$standard_error^2, dimnames = list(object$index, object$index))
+  matrix(object$standard_error^2, dimnames = rep(list(names(stats::coef(object))), 2))
 }
 
 #' @rdname survconcord_result
 #' @export
-confint.survconcord_result <- function(object, parm, level = 0.95, ..., small_sample = FALSE) {
+confint.survconcord_result <- function(object, parm, level = 0.95, ...,
+                                       small_sample = isTRUE(object[["small_sample"]])) {
   warn_unused(...)
   name <- names(stats::coef(object))
   if (!missing(parm) && !identical(parm, name) && !identical(as.character(parm), "1")) {
@@ -170,16 +180,21 @@ check_has_error <- function(x) {
 }
 
 interval <- function(x, level, small_sample) {
-  if (identical(level, 0.95) && check_flag(small_sample, "small_sample") == is_small_sample(x)) {
+  if (holds_intervals(x, level, small_sample)) {
     return(x$confidence_interval)
   }
-  if (!is_one_number(level) || level <= 0 || level >= 1) {
-    input_error("level", "must be a number between 0 and 1, such as 0.95.")
-  }
-  request(py_method(
-    py_original(x), "confidence_interval", py_scalar(level, "level"),
-    small_sample = check_flag(small_sample, "small_sample")
-  ))
+  at_level("interval_of", x, level, small_sample)
+}
+
+# Whether the intervals that `x` holds are the ones that are asked for.
+holds_intervals <- function(x, level, small_sample) {
+  own_level <- c(x[["confidence_level"]], 0.95)[1]
+  check_flag(small_sample, "small_sample") == is_small_sample(x) && identical(level, own_level)
+}
+
+# For any others, the bridge's function `name` goes back to the core's own object.
+at_level <- function(name, x, level, small_sample) {
+  call_core(name, py_original(x), py_scalar(level, "level"), small_sample)
 }
 
 # Whether the intervals that `x` holds allow for a small sample.

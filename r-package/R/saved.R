@@ -1,7 +1,7 @@
 # Objects that release 0.1.0 saved lack what came later. The core works that out from their pickles.
 
 is_outdated <- function(x) {
-  !any(c("degrees_of_freedom", "small_sample") %in% names(x))
+  !is_bootstrap(x) && !any(c("degrees_of_freedom", "small_sample") %in% names(x))
 }
 
 # For printing, which must work without Python too.
@@ -22,11 +22,6 @@ up_to_date <- function(x) {
 
 #' @export
 `$.survconcord_result` <- function(x, name) {
-  x[[name, exact = FALSE]]
+  # In part, `se` would match `settings`.
+  x[[if (name == "se") "standard_error" else name, exact = FALSE]]
 }
-
-#' @export
-`[[.survconcord_comparison` <- `[[.survconcord_result`
-
-#' @export
-`$.survconcord_comparison` <- `$.survconcord_result`

@@ -8,29 +8,29 @@ this_call <- function() {
   )
 }
 
-# `takes` is "risk", "curves" or "either"; or "probability", which a model gives only by its curves.
+# `index` names the measures that read the predictions, if the function `name` is not one itself.
 # With `open`, the function's `...` holds more options.
-score_one <- function(name, takes, call, open = FALSE) {
+score_one <- function(name, call, index = name, open = FALSE) {
   unless_masking(name, call, {
     argument <- names(formals(call$definition))[2]
-    given <- one_prediction(call, argument, open)
-    given <- complete_subjects(given, call$frame$na.action)
-    # A measure that must have `at` reads the curves nowhere else.
-    given$only_at <- "at" %in% required_options(call)
-    predicted <- py_prediction(given, argument, takes)
+    given <- complete_subjects(one_prediction(call, argument, open), call$frame$na.action)
+    stated <- !is.null(given$options[["at"]]) || is_probability(given$predictions[[argument]])
+    if (!open && needs_horizon(call$definition) && !stated) {
+      input_error("at", "must be given, by name, unless the predictions are a probability().")
+    }
+    given$index <- index
+    predicted <- py_prediction(given, argument)
     given$options <- with_own_strata(given$options, list(predicted))
-    ask_core(name, given, c(list(predicted$values), if (takes != "risk") list(predicted$times)))
+    ask_core(name, given, c(list(predicted$values), if (argument != "risk") list(predicted$times)))
   })
 }
 
 score_several <- function(name, call, open = FALSE) {
   unless_masking(name, call, {
     given <- complete_subjects(several_predictions(call, open), call$frame$na.action)
-    index <- given$options[["index"]]
-    known <- if (is.character(index) && length(index) == 1) bridge()$MEASURES[[index]]
-    given$only_at <- isTRUE(known$needs_at)
-    takes <- if (is.null(known)) "either" else known$takes
-    predicted <- lapply(names(given$predictions), py_prediction, given = given, takes = takes)
+    given <- with_stated_horizon(given)
+    given$index <- given$options[["index"]]
+    predicted <- lapply(names(given$predictions), py_prediction, given = given)
     given$options <- with_own_strata(given$options, predicted)
     models <- stats::setNames(lapply(predicted, py_entry), names(call$frame$models))
     ask_core(name, given, list(py_dict(models), py_array(call$frame$times, "times")))
@@ -38,18 +38,22 @@ score_several <- function(name, call, open = FALSE) {
 }
 
 ask_core <- function(name, given, predictions) {
-  options <- given$options
-  if (!is.null(given$cause)) options$cause <- cause_number(given$y, given$cause)
   outcome <- py_outcome(given$y, competing = !is.null(given$cause), delayed = TRUE)
-  follow_up <- c(unname(outcome[1:2]), predictions, outcome[-(1:2)])
-  with_remarks(do.call(call_core, c(name, follow_up, py_options(options))), given)
+  with_remarks(do.call(call_core, c(name, outcome, predictions, py_options(given$options))), given)
 }
 
 # Returns the `values` and `times` for the core, and the `strata` that a model's scores keep to.
-py_prediction <- function(given, argument, takes) {
+py_prediction <- function(given, argument) {
   x <- given$predictions[[argument]]
+  if (is_probability(x)) {
+    check_subjects(given$y, bare_values(x), argument)
+    times <- py_array(given$times[[argument]], "times") # which the core refuses
+    return(list(values = py_probability(x, argument), times = times))
+  }
+  measures <- bridge()$MEASURES[intersect(given[["index"]], names(bridge()$MEASURES))]
+  all_take <- function(kind) all(vapply(measures, `[[`, TRUE, kind))
   only_risk <- is_model(x) && is.null(c(x$survival, x$incidence, given$times[[argument]]))
-  if (takes == "risk" || (takes == "either" && only_risk)) {
+  if (!all_take("takes_curves") || (only_risk && all_take("takes_scores"))) {
     predicted <- predicted_risk(x, given$y, argument)
     return(list(values = py_array(predicted$risk, argument), strata = predicted$strata))
   }
@@ -90,7 +94,7 @@ within_both <- function(given, own) {
 
 # What R knows of a result and the core does not.
 with_remarks <- function(result, given) {
-  number <- if (!is.null(given$cause)) cause_number(given$y, given$cause)
+  number <- given$options[["cause"]]
   remarks <- c(
     if (isTRUE(given$apparent)) apparent_remark,
     if (!is.null(given$dropped)) dropped_remark(given$dropped, nrow(given$y)),
@@ -117,7 +121,10 @@ with_cause <- function(x, cause) {
     return(x)
   }
   if (is_result(x)) x$settings$cause <- cause
-  if (inherits(x, "survconcord_calibration")) x$cause <- cause
+  if (inherits(x, "survconcord_calibration")) {
+    x$cause <- cause
+    x$estimates <- lapply(x$estimates, with_cause, cause)
+  }
   if (inherits(x, "survconcord_evaluation")) {
     x$results <- lapply(x$results, lapply, with_cause, cause)
     if (!is.null(x$calibration)) x$calibration <- lapply(x$calibration, with_cause, cause)

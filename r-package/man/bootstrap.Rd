@@ -22,8 +22,8 @@ bootstrap(
 \item{y}{The outcomes, as a \code{\link[survival:Surv]{survival::Surv()}} or \code{prodlim::Hist()} object.}
 
 \item{models}{A named list. Each element is a vector of risk scores (higher for an earlier
-event), anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}. A fitted model is
-scored by its curves or, if it has none, by its risk score.}
+event), a \code{\link[=probability]{probability()}}, anything that \code{\link[=td_uno]{td_uno()}} takes as \code{surv}, or \code{list(surv, times)}.
+A fitted model is scored by its curves or, if it has none, by its risk score.}
 
 \item{times}{The grid of those matrices, data frames and functions that bring none of their own.}
 
@@ -57,6 +57,8 @@ resamples of the subjects, or of the clusters, and G is estimated again on each.
 not refitted.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- Surv(gbsg$rfstime, gbsg$status)
 bootstrap(y, gbsg[c("nodes", "size")], index = "harrell", n_resamples = 200, rng = 1)
+\dontshow{\}) # examplesIf}
 }

@@ -9,7 +9,7 @@ calibration(
   predictions = NULL,
   times = NULL,
   ...,
-  at,
+  at = NULL,
   cause = NULL,
   data = NULL,
   newdata = NULL,
@@ -30,15 +30,16 @@ calibration(
 fitted model, of any kind that \code{\link[=td_uno]{td_uno()}} or \code{\link[=td_uno_competing]{td_uno_competing()}} takes.}
 
 \item{predictions}{A vector is a risk, higher for an earlier event; for the Brier score and
-calibration it must be the probability of the event by \code{at}. Anything else is curves or a
-fitted model, as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
+calibration it must be the probability of the event by \code{at}, as a \code{\link[=probability]{probability()}} states.
+Anything else is curves or a fitted model,
+as for \code{surv} in \code{\link[=td_uno]{td_uno()}}: survival or, with \code{cause}, cumulative incidence.}
 
 \item{times}{The increasing grid of the curves. A fitted model needs none; if you give one, it
 should hold any \code{at} and \code{tmin}.}
 
 \item{...}{Must be empty: the options are given by their full names.}
 
-\item{at}{The horizon, within follow-up.}
+\item{at}{The horizon, within follow-up. By default, that of a \code{\link[=probability]{probability()}}.}
 
 \item{cause}{With competing risks, the level of the event factor to score.}
 
@@ -46,7 +47,8 @@ should hold any \code{at} and \code{tmin}.}
 \code{cluster} and \code{id} may then name its columns.}
 
 \item{newdata}{With a fitted model, the data frame of the subjects to score it on. Without it,
-Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}.}
+Cox and parametric models get their apparent performance; see \code{\link[=harrell]{harrell()}}. \code{weights}, \code{strata},
+\code{cluster} and \code{id} may name its columns, but a variable of yours with that name comes first.}
 
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops the rows that lack an
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
@@ -81,6 +83,9 @@ A list of class \code{survconcord_calibration}, with
 \item \code{slope}, which should be 1, and is less if the predictions are too extreme;
 \item \code{ici}, \code{e50} and \code{e90}: the mean, the median and the 90th percentile of the distance between
 the predicted risk and the smoothed curve;
+\item \code{estimates}: the same numbers by name, each a \link{survconcord_result}, so that
+\code{compare(a$estimates$slope, b$estimates$slope)} tests two models' difference. The ICI, E50 and
+E90 cannot be compared;
 \item the data frames \code{table} (those numbers, with intervals), \code{groups} and \code{curve}; and \code{methods}.
 }
 
@@ -92,8 +97,10 @@ risk is by Kaplan-Meier, or Aalen-Johansen among competing risks, so censoring m
 the covariates.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- coxph(Surv(rfstime, status) ~ nodes + pgr + grade, gbsg[c(TRUE, FALSE), ])
 result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 result
 plot(result)
+\dontshow{\}) # examplesIf}
 }

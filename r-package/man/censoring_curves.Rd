@@ -29,13 +29,15 @@ An object of class \code{survconcord_censoring}: a list of the matrix \code{surv
 \description{
 These give each subject its own curve G, the probability of being still uncensored, for the
 \code{censoring} argument of the weighted indices. \code{censoring_curves()} takes the curves of any
-model. \code{cox_censoring()} fits a Cox model to the censoring times, with Python's lifelines.
+model. \code{cox_censoring()} fits a Cox model to the censoring times.
 Standard errors treat the curves as fixed.
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 y <- Surv(gbsg$rfstime, gbsg$status)
 uno(y, gbsg$nodes, tmax = 1825, censoring = cox_censoring(y, gbsg[c("age", "hormon")]))
 
 dropout <- coxph(Surv(rfstime, 1 - status) ~ age + strata(hormon), gbsg)
 uno(y, gbsg$nodes, tmax = 1825, censoring = censoring_curves(survfit(dropout, newdata = gbsg)))
+\dontshow{\}) # examplesIf}
 }

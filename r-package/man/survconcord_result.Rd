@@ -19,7 +19,13 @@
 
 \method{vcov}{survconcord_result}(object, ...)
 
-\method{confint}{survconcord_result}(object, parm, level = 0.95, ..., small_sample = FALSE)
+\method{confint}{survconcord_result}(
+  object,
+  parm,
+  level = 0.95,
+  ...,
+  small_sample = isTRUE(object[["small_sample"]])
+)
 
 \method{as.data.frame}{survconcord_result}(
   x,
@@ -75,16 +81,20 @@ only where those differ among the pairs of one time: per-subject curves, or comp
 \item \code{by_time}: a data frame of the counts, G and the weight at each event time; or, for the AUC
 and the Brier score, of the estimate and its interval at each horizon.
 \item \code{influence}: the derivative of the estimate with respect to each subject's weight.
+\item At a horizon, \code{n_cases} and \code{n_followed}: the events by then, and the subjects still followed.
+\item \code{notes}: what was noticed, but changes too little to be warned of.
 \item \code{settings}: the options that were used.
 \item \code{na.action}, if rows were dropped; and \code{remarks}, on that or on apparent performance.
 \item \code{methods}: a paragraph for a paper, which \code{summary()} prints.
 }
 }
 \examples{
+\dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- uno(Surv(veteran$time, veteran$status), -veteran$karno)
 summary(result)
 confint(result, level = 0.9)
 tidy(result)
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 \code{\link[=plot.survconcord_result]{plot.survconcord_result()}}

@@ -22,6 +22,8 @@ import pandas as pd
 import survconcord as sc
 from survconcord._analyses.evaluate import summarize
 from survconcord._analyses.plan import from_keywords
+from survconcord._data.door import with_stated_horizon
+from survconcord._data.options import as_options
 from survconcord._data.predictions import Kind
 from survconcord._measures import catalogue
 from survconcord._messages import Language, speaking
@@ -29,11 +31,11 @@ from survconcord._messages import Language, speaking
 Tagged = dict[str, Any]
 """A value in transit. Its ``kind`` says how to rebuild it."""
 
-CONVENTION_FIELDS = [field.name for field in dataclasses.fields(sc.Convention)]
 MEASURES = {
     name: {
-        "takes": {Kind.ANY: "either", Kind.RISKS: "curves"}.get(one.takes, "risk"),
-        "needs_at": "at" in one.options,
+        # A model's score is no probability, so it will do only where the order is all that counts.
+        "takes_scores": Kind.SCORES in one.takes and one.ranks,
+        "takes_curves": Kind.CURVES in one.takes,
         "quantity": one.scale,
         "chance": one.chance,
     }
@@ -45,7 +47,7 @@ class _R(Language):
     origin = 1
 
     def argument(self, name: str) -> str:
-        return "the start times of `y`" if name == "entry" else super().argument(name)
+        return "start times in `y`" if name == "entry" else super().argument(name)
 
     def setting(self, name: str, value: str) -> str:
         constants = {"True": "TRUE", "False": "FALSE", "None": "NULL"}
@@ -57,6 +59,13 @@ class _R(Language):
 
 class _RWarning(Warning):
     """A warning from a user's R function, on its way through the core and back."""
+
+
+@dataclasses.dataclass
+class _AsResult:
+    """A number of a calibration is both a float and an estimate. Unmarked, it goes as the first."""
+
+    estimate: "sc.Estimate"
 
 
 def answer(call: Tagged) -> dict[str, Any]:
@@ -74,10 +83,10 @@ def answer(call: Tagged) -> dict[str, Any]:
 def _condition(problem: Exception | str) -> dict[str, Any]:
     name = type(problem).__name__
     if isinstance(problem, _RWarning):
-        return {"kind": name, "message": str(problem)}
+        return {"kind": name, "message": str(problem), "code": "other"}
     if not isinstance(problem, sc.SurvConcordError | sc.SurvConcordWarning):
         kind = "python_warning" if isinstance(problem, Warning) else "python_error"
-        return {"kind": kind, "message": f"{name}: {problem}"}
+        return {"kind": kind, "message": f"{name}: {problem}", "code": "other"}
     name = next(kind.__name__ for kind in type(problem).__mro__ if hasattr(sc, kind.__name__))
     condition: dict[str, Any] = {"kind": re.sub(r"(?<=.)([A-Z])", r"_\1", name).lower()}
     if isinstance(problem, sc.InputError):
@@ -114,9 +123,8 @@ def _from_r(value: Any) -> Any:
 
 
 def _call(call: Tagged) -> Any:
-    owner = _from_r(call["object"]) if "object" in call else sc
     arguments = list(zip(call["keywords"], map(_from_r, call["values"]), strict=True))
-    function = _OWN_FUNCTIONS.get(call["name"]) or attrgetter(call["name"])(owner)
+    function = _OWN_FUNCTIONS.get(call["name"]) or attrgetter(call["name"])(sc)
     return function(
         *(value for keyword, value in arguments if not keyword),
         **{keyword: value for keyword, value in arguments if keyword},
@@ -163,23 +171,76 @@ def _warning_class(kind: str) -> type[Warning]:
     return type(kind, (_RWarning,), {})
 
 
-def _evaluation_of(results: Mapping[str, Mapping[str, "sc.Estimate"]], level: float) -> object:
+def _evaluation_of(
+    results: Mapping[str, Mapping[str, "sc.Estimate"]], level: float, small: bool = False
+) -> "sc.Evaluation":
     """Release 0.1.0 saved an evaluation's results, but not the evaluation itself."""
     by_key = {(model, name): one for model, own in results.items() for name, one in own.items()}
-    return summarize(by_key, level)
+    return summarize(by_key, level, small)
 
 
 def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None:
     dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
 
 
+def _interval_of(result: "sc.Estimate | sc.Comparison", level: float, small: bool) -> object:
+    return result.confidence_interval(_as_level(level), small_sample=small)
+
+
+def _tables_of(evaluation: "sc.Evaluation", level: float, small: bool) -> object:
+    """The estimates and the differences, with other intervals."""
+    again = _evaluation_of(evaluation.results, _as_level(level), small)
+    return again.table, again.differences
+
+
+def _calibration_table(calibration: "sc.Calibration", level: float, small: bool) -> object:
+    table, level = calibration.table, _as_level(level)
+    for row, name in table["index"][table["ci_low"].notna()].items():
+        limits = calibration.confidence_interval(name, level, small_sample=small)
+        table.loc[table.index == row, ["ci_low", "ci_high"]] = limits
+    return table
+
+
+def _as_level(level: object) -> float:
+    """The core's own check would name `confidence_level`, which R's methods call `level`."""
+    if not (isinstance(level, float) and 0 < level < 1):
+        raise sc.InputError("`level` must be a number between 0 and 1, such as 0.95.", "level")
+    return level
+
+
+def _convention_of(*unnamed: object, **choices: tuple[Any, ...]) -> "sc.Convention":
+    """R has no single values: each choice arrives as a tuple, which is empty for NULL."""
+    known = [field.name for field in dataclasses.fields(sc.Convention)]
+    if unnamed or not set(choices) <= set(known):
+        message = f"`convention` must be a preset's name, or a list named from: {', '.join(known)}."
+        raise sc.InputError(message, "convention")
+    values: dict[str, Any] = {k: x[0] if len(x) == 1 else x or None for k, x in choices.items()}
+    return sc.Convention(**values)
+
+
 def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.ndarray:
+    if index == ("td_uno", "uno_at"):  # for uno_by_horizon, whose horizons are many, in any order
+        at = options.pop("at")
+        return np.union1d(_times_read(time, event, "td_uno", **options), [] if at is None else at)
     censoring, plan = from_keywords(time, event, index, **options)
-    return plan.times_read(censoring)
+    times = plan.times_read(censoring)
+    if options.get("rank_by") == "hazard" and options.get("tmin") is not None:
+        # The first hazard after tmin is read from the event before it.
+        return np.union1d(times, _times_read(time, event, index, **options | {"tmin": None}))
+    return times
+
+
+def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:
+    return with_stated_horizon(as_options("strict"), *probabilities).at
 
 
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
+    "stated_horizon": _stated_horizon,
     "times_read": _times_read,
+    "convention_of": _convention_of,
+    "interval_of": _interval_of,
+    "tables_of": _tables_of,
+    "calibration_table": _calibration_table,
     "evaluation_of": _evaluation_of,
     "write_report": _write_report,
 }
@@ -205,7 +266,9 @@ def _to_r(value: Any) -> Any:
             columns = {name: column.to_numpy() for name, column in value.items()}
             return {"kind": "frame", "columns": _to_r(columns)}
         case sc.Estimate():
-            return _object("result", _result_fields(value), original=value)
+            return _result(value)
+        case _AsResult():
+            return _result(value.estimate)
         case sc.Comparison():
             return _object("comparison", _comparison_fields(value), original=value)
         case sc.Calibration():
@@ -225,7 +288,7 @@ def _to_r(value: Any) -> Any:
 
 def _array(array: np.ndarray) -> Tagged:
     if array.dtype.kind in "OU":
-        if not all(isinstance(item, Real) for item in array):
+        if array.dtype.kind == "U" or not all(isinstance(item, Real) for item in array):
             return {"kind": "strings", "values": [str(item) for item in array]}
         array = array.astype(float)
     return {
@@ -266,16 +329,18 @@ def _uncertainty(value: "sc.Estimate | sc.Comparison") -> dict[str, Any]:
     }
 
 
-def _result_fields(result: "sc.Estimate") -> dict[str, Any]:
+def _result(result: "sc.Estimate") -> Tagged:
     """Whatever the measure: its public fields, and what R shows without calling back."""
-    return {
+    fields = {
         **_attributes(result, "index", "estimate"),
         **_uncertainty(result),
         **_public_fields(result),
         **_attributes(result, "influence", "by_time"),
+        "notes": np.array(result.notes, dtype=str),
         "settings": {k: x for k, x in _public_fields(result.settings).items() if k != "own"},
         "methods": result.methods(),
     }
+    return _object("result", fields, original=result)
 
 
 def _comparison_fields(comparison: "sc.Comparison") -> dict[str, Any]:
@@ -291,6 +356,7 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
     return {
         **_public_fields(calibration),
         **_attributes(calibration, "table", "groups", "curve"),
+        "estimates": {name: _AsResult(one) for name, one in calibration.estimates.items()},
         "small_sample": calibration._small_sample,
         "text": str(calibration),
         "methods": calibration.methods(),
