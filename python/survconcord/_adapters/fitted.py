@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import DirectionWarning, InputError, warn
-from . import hazardous, lifelines, pycox, sklearn, sksurv, xgboost
+from . import hazardous, lifelines, pycox, sklearn, sksurv, torch, xgboost
 from .origin import comes_from, is_pandas
-from .row_order import predict_in_order
+from .row_order import n_rows, predict_in_order
 
 
 def has_curves(estimator: Any) -> bool:
@@ -45,7 +45,7 @@ def predict_curves(estimator: Any, X: Any, times: Any = None) -> tuple[Any, Any]
     surv = predict_in_order(predict, X, _subject_axis)
     if not is_pandas(surv, "DataFrame"):
         return _unlabelled(surv), times
-    axis = _subject_axis(surv, surv.shape[1] if X is None else _n_rows(X))
+    axis = _subject_axis(surv, surv.shape[1] if X is None else n_rows(X))
     if axis == 1 and times is None:
         return surv.to_numpy().T, surv.index
     if axis == 0:
@@ -60,6 +60,8 @@ def predict_risks(estimator: Any, X: Any) -> Any:
         return _unlabelled(predict_in_order(partial(lifelines.risks, model), X, _rows))
     if comes_from(model, "pycox"):
         return pycox.risks(model, X)
+    if comes_from(model, "torch") and not hasattr(model, "predict"):
+        return torch.risks(model, X)
     if not hasattr(model, "predict"):
         raise InputError(
             f"{type(model).__name__} has no predict method to give risk scores. Score its "
@@ -133,12 +135,6 @@ def _subject_axis(frame: Any, n_subjects: int) -> int:
 
 def _rows(frame: Any, n_subjects: int) -> int:
     return 0
-
-
-def _n_rows(X: Any) -> int:
-    while isinstance(X, tuple):  # several inputs of one network
-        X = X[0]
-    return int(X.shape[0]) if hasattr(X, "shape") else len(X)
 
 
 def _unlabelled(prediction: Any) -> Any:

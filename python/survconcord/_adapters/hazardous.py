@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from .._errors import InputError
 from .origin import is_pandas
 
 AXIS_OF_CAUSES = (
@@ -10,16 +13,28 @@ AXIS_OF_CAUSES = (
 )
 
 
+def own_grid(model: Any) -> Any:
+    """Its grid is of quantiles, which repeat when times are tied."""
+    return np.unique(model.time_grid_)
+
+
+def last_time(model: Any) -> float:
+    """The end of the follow-up that it was fitted on."""
+    return float(np.max(model.weighted_targets_.duration_train))
+
+
 def curves(model: Any, X: Any, times: Any) -> tuple[Any, Any]:
     """Survival free of any event, and its grid."""
-    grid = model.time_grid_ if times is None else times
+    grid = own_grid(model) if times is None else times
     return model.predict_survival_function(X, times=grid), grid
 
 
 def incidence(model: Any, X: Any, times: Any, cause: int) -> tuple[Any, Any]:
     """The cumulative incidence of one cause, and its grid."""
-    grid = model.time_grid_ if times is None else times
-    axis = [int(code) for code in model.event_ids_].index(cause)
+    grid, codes = own_grid(model) if times is None else times, [*map(int, model.event_ids_)]
+    if cause not in codes:
+        raise InputError(f"The model knows the causes {codes[1:]}; got {cause}.", "cause")
+    axis = codes.index(cause)
     return model.predict_cumulative_incidence(X, times=grid)[:, axis], grid
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._types import Floats, Integers
 from .origin import is_pandas
 
 _COLUMNS = 8  # read of each curve, to tell its stratum
@@ -34,6 +35,109 @@ def fit(model: Any, X: Any, time: Any, event: Any, entry: Any) -> None:
         model.fit(frame, "_time", "_event")
     else:
         model.fit(frame.assign(_entry=entry), "_time", "_event", entry_col="_entry")
+
+
+def takes_no_covariates(model: Any) -> bool:
+    return hasattr(model, "survival_function_at_times")
+
+
+def is_fitted(model: Any) -> bool:
+    return hasattr(model, "event_observed")
+
+
+def _strata(model: Any) -> list[Any]:
+    strata = getattr(model, "strata", None)
+    return [] if strata is None else list(strata) if isinstance(strata, list | tuple) else [strata]
+
+
+def columns(model: Any) -> list[Any]:
+    """The covariates, the variables of any formula, and the strata."""
+    names = []
+    for terms in model.regressors.mappings.values():
+        if isinstance(terms, list):
+            names += [name for name in terms if name != "Intercept"]
+        else:
+            names += sorted(map(str, terms.required_variables))
+    return list(dict.fromkeys([*names, *_strata(model)]))
+
+
+def knows_column_order(model: Any) -> bool:
+    mappings = model.regressors.mappings.values()
+    return not _strata(model) and all(isinstance(terms, list) for terms in mappings)
+
+
+def outcome_columns(model: Any) -> dict[str, str]:
+    roles = {"duration_col": "time", "event_col": "event", "entry_col": "entry"}
+    roles |= {"stop_col": "time", "start_col": "entry"}
+    names = {role: getattr(model, key) for key, role in roles.items() if hasattr(model, key)}
+    return {role: name for role, name in names.items() if name is not None}
+
+
+def last_time(model: Any) -> float:
+    """The end of the follow-up that it was fitted on."""
+    return float(np.max(model.durations if hasattr(model, "durations") else model.timeline))
+
+
+def is_breslow(model: Any) -> bool:
+    """Given ``times``, such a Cox model draws lines between the steps of its baseline."""
+    return type(getattr(model, "_model", model)).__name__ == "SemiParametricPHFitter"
+
+
+def is_aalen(model: Any) -> bool:
+    """Its ``predict_survival_function`` takes ``times``, and ignores them."""
+    return hasattr(model, "cumulative_hazards_")
+
+
+def cox_parts(model: Any, X: Any) -> tuple[Floats, Floats, Integers, Floats]:
+    """The grid; the cumulative baseline, strata by times; each row's stratum and hazard ratio."""
+    baseline, strata = model.baseline_cumulative_hazard_, _strata(model)
+    grid = baseline.index.to_numpy(np.float64)
+    stratum = _stratum_of(X.set_index(strata) if strata else X, model)
+    if (stratum < 0).any():
+        label = X[strata].iloc[stratum.argmin()].to_dict()
+        raise InputError(f"The model was fitted on nobody in the stratum {label}.", "data")
+    hazard = _baseline_with_entry(model, grid) if has_late_entry(model) else baseline.to_numpy().T
+    return grid, hazard, stratum, model.predict_partial_hazard(X).to_numpy()
+
+
+def _stratum_of(rows: Any, model: Any) -> Integers:
+    """The baseline's column for each of the rows, whose index holds the strata."""
+    if not _strata(model):
+        return np.zeros(len(rows), np.int64)
+    labels = enumerate(model.baseline_cumulative_hazard_.columns)
+    column = {label: k for k, label in labels}
+    return np.array([column.get(label, -1) for label in rows.index], np.int64)
+
+
+def has_late_entry(model: Any) -> bool:
+    """Whether the baseline of a Breslow fit counts somebody at risk of an event before entry."""
+    if not is_breslow(model) or model.entries is None or not model.entries.any():
+        return False
+    event_times = model.durations.to_numpy()[model.event_observed.to_numpy()]
+    return bool(model.entries.max() >= event_times.min(initial=np.inf))
+
+
+def _baseline_with_entry(model: Any, grid: Floats) -> Floats:
+    """Breslow's estimate. lifelines uses ``entry_col`` for the coefficients, but not for this.
+
+    At each time it rises by the events over the sum of the hazard ratios of those at risk, who
+    have entered before then and have not yet left.
+    """
+    fitted = model._predicted_partial_hazards_  # in the order of `entries`
+    ratio, time, event, weight = (fitted[name].to_numpy(np.float64) for name in "PTEW")
+    stratum, shape = _stratum_of(fitted, model), model.baseline_cumulative_hazard_.shape
+
+    def total(times: Floats, values: Floats) -> Floats:
+        """Sums by stratum and by the last grid time up to ``times``."""
+        sums = np.zeros((shape[1], shape[0] + 1))
+        np.add.at(sums, (stratum, grid.searchsorted(times, side="right")), values)
+        return sums[:, 1:]
+
+    entry = np.minimum(model.entries.to_numpy(np.float64), np.nextafter(time, -np.inf))
+    leaving = total(time, weight * ratio) - total(entry, weight * ratio)
+    at_risk, events = leaving[:, ::-1].cumsum(axis=1)[:, ::-1], total(time, weight * event)
+    rises: Floats = np.divide(events, at_risk, out=np.zeros_like(events), where=events > 0)
+    return rises.cumsum(axis=1)
 
 
 def curves(model: Any, X: Any, times: Any) -> Any:

@@ -12,6 +12,25 @@ def curves(model: Any, X: Any) -> Any:
     return model.predict_surv_df(_as_input(X))
 
 
+def incidence(model: Any, X: Any, cause: int) -> tuple[Any, Any]:
+    """The cumulative incidence of one cause, subjects by times, and its grid."""
+    by_cause = model.predict_cif(_as_input(X))
+    if not 1 <= cause <= len(by_cause):
+        raise InputError(f"The model knows causes 1 to {len(by_cause)}; got {cause}.", "cause")
+    return by_cause[cause - 1].T, model.duration_index
+
+
+def is_in_periods(model: Any) -> bool:
+    return hasattr(model, "duration_index")
+
+
+def lack(model: Any) -> str | None:
+    """What the user has still to do before its curves have times."""
+    if is_in_periods(model):
+        return "Set its duration_index to the cuts" if model.duration_index is None else None
+    return None if hasattr(model, "baseline_hazards_") else "Call its compute_baseline_hazards()"
+
+
 def risks(model: Any, X: Any) -> Any:
     # The other models' `predict` gives the raw outputs of the network.
     if not any(cls.__name__ == "_CoxPHBase" for cls in type(model).__mro__):

@@ -6,10 +6,26 @@ from typing import Any
 import numpy as np
 
 from .._errors import OrderWarning, warn
-from .origin import is_pandas
+from .._types import Integers
+from .origin import comes_from, is_pandas
 
 # Given a predicted frame and the number of subjects in it, the axis that holds them.
 SubjectAxis = Callable[[Any, int], int]
+
+
+def n_rows(X: Any) -> int:
+    while isinstance(X, tuple):  # several inputs of one network
+        X = X[0]
+    return int(X.shape[0]) if hasattr(X, "shape") else len(X)
+
+
+def take_rows(values: Any, rows: Integers) -> Any:
+    # With iloc, pandas would warn a function that adds a column to its rows.
+    if is_pandas(values, "DataFrame", "Series") or comes_from(values, "pyarrow"):
+        return values.take(rows)
+    if hasattr(values, "tocsr") and values.format != "csc":  # most sparse formats have no rows
+        return values.tocsr()[rows]
+    return (values if hasattr(values, "shape") else np.asarray(values))[rows]
 
 
 def predict_in_order(predict: Callable[[Any], Any], X: Any, subject_axis: SubjectAxis) -> Any:

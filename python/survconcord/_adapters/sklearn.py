@@ -1,5 +1,6 @@
 """scikit-learn: wrappers hide the model's curves, and the direction of what it predicts."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -51,3 +52,48 @@ def inner_models(estimator: Any) -> list[Any]:
             models = inner if isinstance(inner, list | np.ndarray) else [inner]
             return [model for model in models if hasattr(model, "predict")]
     return []
+
+
+def is_unfitted(estimator: Any) -> bool:
+    if not comes_from(estimator, "sklearn"):
+        return False
+    from sklearn.exceptions import NotFittedError
+    from sklearn.utils.validation import check_is_fitted
+
+    try:
+        check_is_fitted(estimator)
+    except NotFittedError:
+        # Somebody's own estimator need not mark what it has learned with an underscore.
+        library = type(estimator).__module__.partition(".")[0]
+        return library in ("sklearn", "sksurv", "xgboost", "hazardous", "survconcord")
+    return False
+
+
+def first_step(estimator: Any) -> Any:
+    """The part of a search or a pipeline that is handed the data."""
+    if hasattr(estimator, "best_estimator_"):
+        return first_step(estimator.best_estimator_)
+    if hasattr(estimator, "named_steps"):
+        return first_step(next(step for _, step in estimator.steps if hasattr(step, "fit")))
+    if type(estimator).__module__ == "sksurv.metrics":
+        return first_step(estimator.estimator_)
+    return estimator
+
+
+def columns(step: Any) -> list[Any] | None:
+    """The names that it was fitted on, without those that a ``ColumnTransformer`` drops."""
+    names = getattr(step, "feature_names_in_", None)
+    positions = getattr(step, "_transformer_to_input_indices", None)
+    if names is None or positions is None:
+        return None if names is None else list(names)
+    kept = [positions[name] for name, how, _ in step.transformers_ if how != "drop"]
+    return [names[k] for k in sorted({k for some in kept for k in some})]
+
+
+def in_one_thread(model: Any) -> Any:
+    """A forest's threads add up its trees in any order, so that no two predictions are equal."""
+    if not comes_from(model, "sksurv") or getattr(model, "n_jobs", None) in (None, 1):
+        return model
+    model = copy(model)
+    model.n_jobs = 1
+    return model

@@ -2,9 +2,35 @@
 
 from typing import Any
 
+import numpy as np
+
+from .._errors import InputError
+
 WEIBULL_PARAMETERS = (
     "If the two columns are a Weibull network's parameters, make curves of them first."
 )
+
+
+def risks(network: Any, X: Any) -> Any:
+    """The one output of a Cox network, without dropout."""
+    import torch
+
+    like = next(network.parameters(), torch.zeros(0))
+    modes = [(module, module.training) for module in network.modules()]
+    try:
+        with torch.no_grad():
+            inputs = torch.tensor(np.array(detached(X), np.float64, order="C")).to(like)
+            outputs = np.asarray(detached(network.eval()(inputs)))
+    finally:
+        for module, training in modes:
+            module.training = training
+    if outputs.size != len(inputs):
+        raise InputError(
+            f"A network must give one log hazard for each subject; got shape {outputs.shape}. It "
+            "does not say what several outputs mean, so make curves of them, and pass those.",
+            "estimator",
+        )
+    return outputs.ravel()
 
 
 def detached(values: Any) -> Any:

@@ -73,14 +73,14 @@ def _why_unfit(estimator: Any, core: Any) -> str | None:
     """Its own error would be about the form of the data, which the user never chose."""
     if comes_from(core, "lifelines") and core is not estimator:
         return f"does not follow scikit-learn's rules, as it must in a {type(estimator).__name__}"
-    if comes_from(core, "lifelines") and hasattr(core, "survival_function_at_times"):
+    if comes_from(core, "lifelines") and lifelines.takes_no_covariates(core):
         return "takes no covariates"
     return None
 
 
 def _warn_of_lost_arguments(fitter: Any, entry: Floats | None) -> None:
     name = type(fitter).__name__
-    if hasattr(fitter, "event_observed"):
+    if lifelines.is_fitted(fitter):
         warn(
             f"This {name} was already fitted. It was fitted again on every column of `X`, without "
             "any formula or other argument of that fit. To keep those, give a function.",
