@@ -253,7 +253,7 @@ def test_a_model_that_fails_or_warns_is_named_with_its_fold(tmp_path):
         ({"cv": [(range(45), range(45, N))], "cluster": np.arange(N) % 9}, "keep each cluster"),
         ({"cv": [(range(45), range(45, N + 1))]}, "positions of rows"),
         ({"cv": [(range(45), range(45, N))], "n_repeats": 2}, "needs a number of folds"),
-        ({"times": [1, 2]}, "no effect"),
+        ({"times": np.arange(20)}, "no effect"),
         ({"rank_by": "hazard"}, "one grid in all folds"),
         ({"X": X[:-1]}, "a row for each"),
         ({"models": {"m": COHORT.risk}}, "use evaluate"),

@@ -196,7 +196,9 @@ def test_networks(study):
     network = torch.nn.Sequential(torch.nn.Dropout(), torch.nn.Linear(3, 1))
     scores, _ = predictions_of(network, study.X, TIMES, None)
     assert network.training
-    assert scores == pytest.approx(network.eval()(torch.tensor(X)).detach().numpy().ravel())
+    assert scores == pytest.approx(
+        network.eval()(torch.tensor(X.copy("C"))).detach().numpy().ravel()
+    )
     with pytest.raises(sc.InputError, match="make curves of them"):
         predictions_of(torch.nn.Linear(3, 2), X, TIMES, None)
 

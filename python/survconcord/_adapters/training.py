@@ -1,29 +1,28 @@
 """An unfitted estimator, fitted to outcomes in the form that its library expects."""
 
 from copy import deepcopy
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, SurvConcordWarning, require, warn
+from .._errors import InputError, SurvConcordWarning, warn
 from .._types import Floats, Integers
 from . import hazardous, lifelines, sklearn, xgboost
-from .fitted import has_curves, predict_curves, predict_risks
+from .forest import made_lean
 from .origin import comes_from
 
 
-def fit_and_predict(
+def fitted_copy(
     estimator: Any,
     X: Any,
     outcomes: tuple[Floats, Integers, Floats | None],
-    new_X: Any,
-    times: Any,
     cause: int | None,
     seed: int | None,
-) -> tuple[Any, Any]:
-    """Fit a copy to ``(time, event, entry)``. Return its curves and their grid, or its risks."""
+) -> Any:
+    """A copy that is fitted to ``(time, event, entry)``. A forest in it becomes a lean one."""
     time, event, entry = outcomes
-    model, core = _fresh_copy(estimator, seed), estimator
+    model, core = made_lean(_fresh_copy(estimator, seed)), estimator
     while inner := sklearn.inner_models(core):
         core = inner[0]
     if cause is not None and not comes_from(core, "hazardous"):
@@ -44,8 +43,7 @@ def fit_and_predict(
         )
     if of_lifelines:
         _warn_of_lost_arguments(model, entry)
-        X, new_X = lifelines.as_frame(X), lifelines.as_frame(new_X)
-        lifelines.fit(model, X, time, event, entry)
+        lifelines.fit(model, lifelines.as_frame(X), time, event, entry)
     else:
         y: Any = np.empty(len(time), [("event", np.bool_), ("time", np.float64)])
         y["event"], y["time"] = event > 0, time
@@ -62,11 +60,7 @@ def fit_and_predict(
                 f"{type(core).__name__} is no survival model, and could not be fitted to (event, "
                 f"time): {error}. Give a function that fits your model."
             ) from error
-    if cause is not None:
-        return hazardous.incidence(*sklearn.final_step(model, new_X), times, cause)
-    if has_curves(model):
-        return predict_curves(model, new_X, times)
-    return predict_risks(model, new_X), None
+    return model
 
 
 def _why_unfit(estimator: Any, core: Any) -> str | None:
@@ -97,9 +91,11 @@ def _warn_of_lost_arguments(fitter: Any, entry: Floats | None) -> None:
 
 
 def _fresh_copy(estimator: Any, seed: int | None) -> Any:
-    if not hasattr(estimator, "get_params"):
+    if not hasattr(estimator, "get_params") or find_spec("sklearn") is None:
         return deepcopy(estimator)
-    model = require("sklearn.base", "nnet").clone(estimator)
+    from sklearn.base import clone
+
+    model = clone(estimator)
     for name, value in model.get_params().items():
         if seed is not None and value is None and name.rpartition("__")[2] == "random_state":
             model.set_params(**{name: seed})

@@ -20,6 +20,7 @@ from .frames import has_time_labels, unpack_frame
 from .vectors import (
     as_array,
     as_grid,
+    as_non_negative,
     as_numeric,
     is_pandas,
     refuse_model,
@@ -97,6 +98,8 @@ def as_curves(
 
     A callable with no ``times`` is evaluated at the distinct ``default_times``.
     """
+    if times is not None and type(surv) is np.ndarray:
+        surv, times = _without_repeats(surv, as_non_negative(times, "times"))
     grid = None if times is None else as_grid(times, "times")
     labels = None
     if isinstance(surv, LazyCurves):
@@ -153,6 +156,16 @@ def as_curves(
         column_major=matrix.strides[0] < matrix.strides[1],
         out_of_core=isinstance(surv, np.memmap),
     )
+
+
+def _without_repeats(surv: NDArray[Any], times: Floats) -> tuple[NDArray[Any], Floats]:
+    """A grid of quantiles repeats tied times. A column that only repeats the last can go."""
+    again = np.flatnonzero(times[1:] == times[:-1]) + 1
+    if len(again) == 0 or surv.shape[1:] != times.shape or (np.diff(times) < 0).any():
+        return surv, times
+    if not np.array_equal(surv[:, again], surv[:, again - 1]):
+        return surv, times
+    return np.delete(surv, again, axis=1), np.delete(times, again)
 
 
 def _check_shape(shape: tuple[int, ...], n_subjects: int, n_times: int, name: str) -> None:

@@ -16,7 +16,7 @@ from .curve_forms import LazyCurves
 from .model_curves import CurvesAtAnyTime, ModelCurves, model_curves
 
 _METHODS = ("fit", "predict", "predict_survival_function", "forward")
-_LITTLE_BEYOND = 1.02  # times the end of training: five years of 365.25 days, against 1825
+LITTLE_BEYOND = 1.02  # times the end of training: five years of 365.25 days, against 1825
 
 
 def is_fitted(value: object) -> bool:
@@ -34,16 +34,11 @@ def predictions_of(
     """Its curves at the rising times ``wanted``, and those times; or its scores, and None."""
     import pandas as pd
 
-    X = _covariates(model, data)
-    if cause is not None:
-        _check_competing(model)
-    elif not has_curves(model):
+    curves = curves_of(model, data, cause)
+    if curves is None:
         return scores_of(model, data), None
-    times = np.asarray(wanted, np.float64)
-    positions = np.arange(n_rows(X))
-    with _explained(model):
-        curves = model_curves(model, X, cause)
-    warn_beyond_training(curves, times[-1])
+    times, positions = np.asarray(wanted, np.float64), np.arange(n_rows(_covariates(model, data)))
+    _warn_beyond_training(curves, times[-1])
     warn_of_baseline(model)
 
     def predict(rows: Any) -> Any:
@@ -53,6 +48,17 @@ def predictions_of(
     # The labels let the door check that the outcomes are of the same subjects.
     rows = pd.Series(positions, data.index) if is_pandas(data, "DataFrame") else positions
     return LazyCurves(predict, rows, curves.block_size(times)), times
+
+
+def curves_of(model: Any, data: Any, cause: int | None) -> ModelCurves | None:
+    """None for a model that has only scores."""
+    X = _covariates(model, data)
+    if cause is not None:
+        _check_competing(model)
+    elif not has_curves(model):
+        return None
+    with _explained(model):
+        return model_curves(model, X, cause)
 
 
 def scores_of(model: Any, data: Any) -> Floats:
@@ -68,7 +74,7 @@ def scores_of(model: Any, data: Any) -> Floats:
 def columns_of(model: Any, data: Any) -> list[str] | None:
     """The columns of ``data`` that the model needs; None if either of the two has no names."""
     _check_fitted(model)
-    names, frame = _feature_names(model), _as_frame(data)
+    names, frame = _feature_names(model), as_named_frame(data)
     if names is None or frame is None:
         return None
     if missing := [name for name in names if name not in frame.columns]:
@@ -86,8 +92,8 @@ def outcome_columns(model: Any) -> dict[str, str]:
     return lifelines.outcome_columns(model) if comes_from(model, "lifelines") else {}
 
 
-def warn_beyond_training(curves: ModelCurves, last_wanted: float) -> None:
-    if last_wanted <= _LITTLE_BEYOND * curves.last_time:
+def _warn_beyond_training(curves: ModelCurves, last_wanted: float) -> None:
+    if last_wanted <= LITTLE_BEYOND * curves.last_time:
         return
     effect = "keep their last value, so the risks are too low"
     if isinstance(curves, CurvesAtAnyTime):
@@ -102,6 +108,7 @@ def warn_beyond_training(curves: ModelCurves, last_wanted: float) -> None:
 
 
 def warn_of_baseline(model: Any) -> None:
+    """Say so if the curves of ``curves_of`` are not the library's own."""
     if comes_from(model, "lifelines") and lifelines.has_late_entry(model):
         warn(
             "lifelines leaves delayed entry out of a Cox model's baseline hazard, so its own "
@@ -148,7 +155,7 @@ def _feature_names(model: Any) -> list[Any] | None:
     return sklearn.columns(sklearn.first_step(model))
 
 
-def _as_frame(data: Any) -> Any:
+def as_named_frame(data: Any) -> Any:
     """None if its columns have no names."""
     import pandas as pd
 
@@ -172,8 +179,8 @@ def _covariates(model: Any, data: Any) -> Any:
     import pandas as pd
 
     if (names := columns_of(model, data)) is not None:
-        return _as_frame(data)[names]
-    name, step, frame = type(model).__name__, sklearn.first_step(model), _as_frame(data)
+        return as_named_frame(data)[names]
+    name, step, frame = type(model).__name__, sklearn.first_step(model), as_named_frame(data)
     X = frame if frame is not None else data if hasattr(data, "shape") else np.asarray(data)
     if comes_from(model, "lifelines") and not lifelines.knows_column_order(model):
         raise InputError(f"`data` must be a data frame, for this {name}'s named columns.", "data")

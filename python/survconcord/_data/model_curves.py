@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._adapters import hazardous, lifelines, pycox, sklearn
+from .._adapters import forest, hazardous, lifelines, pycox, sklearn
 from .._adapters.fitted import predict_curves
 from .._adapters.origin import comes_from
 from .._adapters.row_order import n_rows, take_rows
@@ -37,12 +37,17 @@ class ModelCurves(ABC):
         """How many rows to ask for at once."""
         return rows_to_compute(times)
 
+    @property
+    def is_compact(self) -> bool:
+        """Whether it is known to be smaller than its curves, and to repeat them exactly."""
+        return True
+
 
 def read_matrix(values: NDArray[Any], reading: Reading, start: float) -> NDArray[Any]:
     """Each row at the entries of ``reading``. Before the grid it has the value ``start``."""
 
     def read(columns: Integers) -> NDArray[Any]:
-        found = values[:, columns]
+        found = values.take(columns, axis=1)
         found[:, columns < 0] = start
         return found
 
@@ -70,6 +75,16 @@ class CoxCurves(ModelCurves):
 
 
 @dataclass(frozen=True)
+class ForestCurves(ModelCurves):
+    trees: list[forest.Leaves]
+    leaves: Integers  # subjects by trees
+
+    def at(self, rows: Integers, times: Floats) -> Floats:
+        columns = reading_at(self.grid, times, "previous").left
+        return forest.mean_survival(self.trees, self.leaves[rows], columns)
+
+
+@dataclass(frozen=True)
 class CurvesAtAnyTime(ModelCurves):
     """Those of a model that can be asked for the times themselves."""
 
@@ -93,6 +108,11 @@ class CurvesOnGrid(ModelCurves):
     X: Any
     start: float
     between: str  # "previous" for a step function, "linear" for a model in periods
+    compact: bool = True
+
+    @property
+    def is_compact(self) -> bool:
+        return self.compact
 
     def at(self, rows: Integers, times: Floats) -> NDArray[Any]:
         if len(rows) == len(self.grid) > 3:  # a square frame does not show which way round it is
@@ -110,13 +130,15 @@ class CurvesOnGrid(ModelCurves):
 def model_curves(estimator: Any, X: Any, cause: int | None) -> ModelCurves:
     """The estimator has curves and, with ``cause``, is a model of competing risks."""
     model, X = sklearn.final_step(estimator, X)
+    if isinstance(model, forest.LeanForest):
+        return ForestCurves(model.grid, model.grid[-1], model.trees, model.forest.apply(X))
     start = float(cause is None)
     predict: Predict = partial(predict_curves, sklearn.in_one_thread(model))
     if comes_from(model, "lifelines"):
         X, last = lifelines.as_frame(X).reset_index(drop=True), lifelines.last_time(model)
         if lifelines.is_breslow(model):
-            grid, *parts = lifelines.cox_parts(model, X)
-            return CoxCurves(grid, last, *parts)  # type: ignore[arg-type]
+            grid, baseline, stratum, ratio = lifelines.cox_parts(model, X)
+            return CoxCurves(grid, last, baseline, stratum, ratio)
         if lifelines.is_aalen(model):
             return CurvesOnGrid(_own_grid(predict, X), last, predict, X, start, "previous")
         grid = np.unique(np.asarray(model.timeline, np.float64))
@@ -138,7 +160,11 @@ def model_curves(estimator: Any, X: Any, cause: int | None) -> ModelCurves:
         if cause is not None:
             predict = partial(_deephit, model, cause)
     grid = _own_grid(predict, X)
-    return CurvesOnGrid(grid, grid[-1], predict, X, start, "linear" if in_periods else "previous")
+    between = "linear" if in_periods else "previous"
+    # scikit-survival's trees, which are those that have `low_memory`, hold a curve in every node.
+    compact = comes_from(model, "sksurv") and not hasattr(model, "low_memory")
+    compact |= comes_from(model, "pycox")
+    return CurvesOnGrid(grid, grid[-1], predict, X, start, between, compact)
 
 
 def _own_grid(predict: Predict, X: Any) -> Floats:

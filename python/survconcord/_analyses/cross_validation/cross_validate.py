@@ -8,36 +8,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._adapters.origin import is_pandas
-from ..._censoring.borrowed import stack
 from ..._censoring.choice import CensoringLike, as_censoring
-from ..._censoring.source import Censoring
 from ..._conventions import Convention, Preset
-from ..._data.cohort import Cohort
 from ..._data.follow_up import as_cohort
 from ..._data.options import as_options
 from ..._data.resamples import as_generator, as_resampling
-from ..._data.vectors import as_array, check_alignment, subject_labels
+from ..._data.vectors import as_grid
 from ..._errors import (
-    CensoringError,
     InputError,
     NoComparablePairsError,
+    SurvConcordWarning,
     collect_warnings,
-    no_effect,
+    issue,
 )
+from ..._measures.brier import BRIER
 from ..._measures.calibration.calibrate import How, as_method
 from ..._results import tables
 from ..._stored import public
-from ..._types import Array, CalibrationMethod, Floats, Interpolation, Labels, Numbers, Ranking
+from ..._types import Array, CalibrationMethod, Interpolation, Labels, Numbers, Ranking
 from ..._waiting import waiting
 from ..evaluate import check_intervals, evaluate_jobs
 from ..evaluation import Evaluation
-from ..models import Job, read_models
+from ..models import Job
 from ..plan import Plan
-from .learners import Learner, Training, fit_all, stack_predictions
-from .splits import Split, Splitter, as_splits
+from .by_fold import by_fold, warn_of_unlike_folds
+from .checks import check_learners, warn_of_large_matrices
+from .held_out import Needs
+from .learners import Learner, Learners, Training
+from .pooling import fit_and_pool
+from .splits import Splitter, as_splits
 
-_BY_FOLD = ["model", "index", "repeat", "fold", "n_subjects", "n_events", "estimate"]
+_NO_PAIRS = (
+    "No comparable pairs: they form only within a fold, and each fold in `cv` tests one row. Use "
+    "fewer folds, such as `cv=10`, and `n_repeats` for a steadier estimate. Or give `at` and no "
+    "`tmax`, for just the Brier score and calibration of predicted risks."
+)
 
 
 @public
@@ -64,6 +69,9 @@ class CrossValidation(Evaluation):
         design = f"{len(self.splits) // repeats} folds" + f", repeated {repeats} times" * (
             repeats > 1
         )
+        tested = np.concatenate([test for _, test in self.splits])
+        if len(tested) > repeats * len(np.unique(tested)):
+            design = f"{len(self.splits)} splits, whose test sets overlapped"
         return (
             f"Models were cross-validated in {design}. Subjects were compared only within a fold, "
             "the counts were pooled, and the censoring distribution was estimated once, from all "
@@ -125,8 +133,9 @@ def cross_validate(
         The outcomes.
     models
         From each model's name to an unfitted scikit-learn-style estimator, a lifelines fitter, or
-        a function ``(X_train, time_train, event_train, X_test)`` that returns predictions in any
-        form that ``evaluate`` takes. An estimator gives its curves if it has any, or its risks.
+        a function ``(X_train, time_train, event_train, X_test)`` that returns a fitted model, or
+        predictions in any form that ``evaluate`` takes. A model gives its curves if it has any, or
+        else its risks.
     X
         The covariates, a row for each subject, without the outcomes.
     cv
@@ -142,7 +151,8 @@ def cross_validate(
     progress
         Whether to show a progress bar. By default it shows in a terminal, after a second.
     times
-        The grid of curves that do not bring their own. Models of lifelines are asked for it.
+        The grid at which every model is asked for its curves. Curves that a function returns are
+        on this grid if they bring none, and are read at it if they bring a longer one.
 
     References
     ----------
@@ -162,94 +172,50 @@ def cross_validate(
     check_intervals(plan, confidence_level, small_sample, calibrating)
     if not (n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs)):
         raise InputError(f"`n_jobs` must be a whole number other than 0; got {n_jobs!r}.", "n_jobs")
-    _check_learners(models, X, cohort)
+    with collect_warnings() as before:
+        check_learners(models, X, cohort)
+    told = _said(before)
     generator = as_generator(rng)
     splits = as_splits(cv, n_repeats, cohort, X, generator)
-    if all(len(split.test) < 2 for split in splits):
-        raise NoComparablePairsError(
-            "No comparable pairs: they form only within a fold, and each fold in `cv` tests one "
-            "row. Use fewer folds, such as `cv=10`, and `n_repeats` for a steadier estimate."
-        )
+    has_pairs = any(len(split.test) > 1 for split in splits)
+    if not has_pairs and (at is None or tmax is not None):
+        raise NoComparablePairsError(_NO_PAIRS)
 
-    wanted, delayed = plan.times_read(whole), entry if cohort.spells else None
-    seeds = [None if rng is None else int(generator.integers(2**31)) for _ in splits]
-    training = Training(X, time, event, delayed, times, cause, wanted)
-    predicted, told = fit_all(training, models, splits, seeds, n_jobs, progress)
-    if times is not None and not any(folds[0].used_times for folds in predicted.values()):
-        raise no_effect("times", ": every model gives risk scores or brings its own grid")
+    method = "hazard" if rank_by == "hazard" else interpolation
+    grid = None if times is None else as_grid(times, "times")
+    needs = Needs(plan.times_read(whole), method, grid, rising=cause is not None)
+    delayed = entry if cohort.spells else None
+    training = Training(X, time, event, delayed, cause, needs, scores_risks=at is not None)
+    learners = Learners(models, training, n_jobs, None if rng is None else generator)
+    warn_of_large_matrices(learners, splits[0], cohort)
+    pooled = fit_and_pool(learners, splits, whole, plan)
+    if not has_pairs:
+        pooled = pooled._replace(jobs=[*map(_without_pairs, pooled.jobs)])
 
     with waiting("Scoring the folds", progress):
-        pooled = stack(whole, {str(split): split.test for split in splits}, with_untested=True)
-        how = len(pooled.cohort), wanted, "hazard" if rank_by == "hazard" else interpolation
-        stacked = {
-            name: stack_predictions(name, predicted.pop(name), splits, *how, cause is not None)
-            for name in models
-        }
-        jobs = read_models(stacked, None, pooled, plan)
-        found = evaluate_jobs(jobs, pooled, plan, confidence_level, small_sample, calibrating)
-        by_fold = _by_fold(whole, splits, jobs)
-    pairs = [(split.train, split.test) for split in splits]
-    found = replace(found, _warnings=(*told, *found._warnings))
-    return CrossValidation(**vars(found), by_fold=by_fold, splits=pairs)
-
-
-def _check_learners(models: Any, X: Any, cohort: Cohort) -> None:
-    if not (isinstance(models, Mapping) and models and all(isinstance(x, str) for x in models)):
-        raise InputError(
-            "`models` must be a dictionary from names to models, such as {'cox': CoxPHFitter()}.",
-            "models",
+        found = evaluate_jobs(
+            pooled.jobs, pooled.censoring, plan, confidence_level, small_sample, calibrating
         )
-    for name, model in models.items():
-        if isinstance(model, type):
-            raise InputError(
-                f"`models` must hold estimators or functions; {name!r} is a class. Make one of it: "
-                f"{model.__name__}().",
-                "models",
-            )
-        if not (hasattr(model, "fit") or callable(model)):
-            raise InputError(
-                f"`models` must hold estimators or functions; {name!r} is a "
-                f"{type(model).__name__}. For predictions that are already made, use evaluate.",
-                "models",
-            )
-    n = len(cohort)
-    shape = getattr(X, "shape", None) or as_array(X, "X").shape
-    if shape[:1] != (n,):
-        got = shape or f"a {type(X).__name__}. Pass a DataFrame or an array"
-        raise InputError(f"`X` must have a row for each of the {n} subjects; got {got}.", "X")
-    check_alignment(time=cohort.labels, X=subject_labels(X))
-    if any(hasattr(model, "fit") for model in models.values()):
-        _refuse_outcomes_in(X, cohort.time, cohort.event)
+        folds = by_fold(pooled, whole, splits, found)
+        briers = [x.options for job in pooled.jobs for x in job.requests if x.measure is BRIER]
+        with collect_warnings() as after:
+            if briers:
+                warn_of_unlike_folds(whole, splits, briers[0])
+    found = replace(found, _warnings=(*told, *pooled.warnings, *found._warnings, *_said(after)))
+    pairs = [(split.train, split.test) for split in splits]
+    return CrossValidation(**vars(found), by_fold=folds, splits=pairs)
 
 
-def _refuse_outcomes_in(X: Any, time: Floats, event: Any) -> None:
-    """lifelines' habit is one frame for all, and a model that saw it would look perfect."""
-    if not (is_pandas(X, "DataFrame") or (isinstance(X, np.ndarray) and X.ndim == 2)):
-        return
-    for label, column in pd.DataFrame(X).select_dtypes(["number", "bool"]).items():
-        for name, values in (("time", time), ("event", event)):
-            if len(values) > 20 and np.array_equal(column.to_numpy(float, na_value=np.nan), values):
-                raise InputError(
-                    f"Column {label!r} of `X` equals `{name}`, so the models would be given the "
-                    "answer. Drop the outcomes from `X`.",
-                    "X",
-                )
+def _said(warnings: Sequence[SurvConcordWarning]) -> list[str]:
+    """Give the warnings, and return their text for the report."""
+    for warning in warnings:
+        issue(warning)
+    return [*map(str, warnings)]
 
 
-def _by_fold(whole: Censoring, splits: Sequence[Split], jobs: Sequence[Job]) -> pd.DataFrame:
-    rows: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
-    starts = np.cumsum([0, *(len(split.test) for split in splits)])
-    for split, start in zip(splits, starts, strict=False):
-        fold = stack(whole, {str(split): split.test}, with_untested=False)
-        for job in jobs:
-            predictions = job.predictions.take(start + np.arange(len(split.test)), fold.cohort)
-            for measure, options in job.requests:
-                try:
-                    with collect_warnings():  # the pooled folds have told of the same faults
-                        quick = replace(options, se=False, checks=False, progress=False)
-                        value = measure.estimate(fold, predictions, quick).estimate
-                except (NoComparablePairsError, CensoringError):
-                    value = np.nan
-                key = job.model, measure.name
-                rows.setdefault(key, []).append((*key, *split[:2], *fold.cohort.sizes(), value))
-    return pd.DataFrame([row for own in rows.values() for row in own], columns=_BY_FOLD)
+def _without_pairs(job: Job) -> Job:
+    """Leaving out one row at a time, only the Brier scores and calibration remain."""
+    requests = [one for one in job.requests if not one.measure.ranks]
+    if not requests:
+        raise NoComparablePairsError(f"Model {job.model!r} has only risk scores. {_NO_PAIRS}")
+    return replace(job, requests=requests)

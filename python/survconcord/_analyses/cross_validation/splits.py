@@ -62,7 +62,21 @@ def as_splits(
             "positions.",
             "cv",
         )
-    return [_checked(k, train, test, cohort) for k, (train, test) in enumerate(pairs, 1)]
+    splits = [_checked(k, train, test, cohort) for k, (train, test) in enumerate(pairs, 1)]
+    return _in_repeats(splits, len(cohort))
+
+
+def _in_repeats(splits: list[Split], n: int) -> list[Split]:
+    """Number the repeats, if the splits fall into equal runs that each test every row once."""
+    n_folds = int(np.cumsum([len(split.test) for split in splits]).searchsorted(n)) + 1
+    for start in range(0, len(splits), n_folds):
+        tested = np.concatenate([split.test for split in splits[start : start + n_folds]])
+        if len(splits) % n_folds or not np.array_equal(np.sort(tested), np.arange(n)):
+            return splits
+    return [
+        split._replace(repeat=k // n_folds + 1, fold=k % n_folds + 1)
+        for k, split in enumerate(splits)
+    ]
 
 
 def _deal(n_folds: int, cohort: Cohort, kind: Integers, rng: np.random.Generator) -> Integers:
