@@ -2,8 +2,8 @@
 from . import diagnostics as diagnostics
 from ._analyses.bootstrap import BootstrapResult as BootstrapResult
 from ._analyses.bootstrap import bootstrap as bootstrap
-from ._analyses.cross_validation.cross_validate import CrossValidation as CrossValidation
 from ._analyses.cross_validation.cross_validate import cross_validate as cross_validate
+from ._analyses.cross_validation.result import CrossValidation as CrossValidation
 from ._analyses.evaluate import evaluate as evaluate
 from ._analyses.evaluation import Evaluation as Evaluation
 from ._analyses.scorer import Scorer as Scorer

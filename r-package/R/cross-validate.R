@@ -2,9 +2,9 @@
 #'
 #' Fits every model in the same folds, and scores it as [evaluate()] does on the rows held out.
 #' Pairs form only within a fold, since two folds' predictions come from different fits, and the
-#' counts are pooled. G is estimated once, from all the data. The intervals and tests concern the
-#' mean performance of the models fitted in the folds, and leave out how that would vary with
-#' another training set.
+#' counts are pooled. G is estimated once, from all the data. Without `n_halves`, the intervals and
+#' tests concern the mean performance of the models fitted in the folds, and leave out how that
+#' would vary with another training set.
 #'
 #' @inheritParams evaluate
 #' @param y The outcomes: `Surv(time, status) ~ 1`, read from `data`; or a `Surv` or `Hist` object.
@@ -18,6 +18,9 @@
 #' @param cv A number of folds, which are balanced on events and keep each `cluster` or `id` whole;
 #'   a fold's label for each row; or a list of `list(train, test)` row numbers.
 #' @param n_repeats How many times to draw a number of folds. All the repeats are pooled.
+#' @param n_halves How many times to split the subjects, or clusters, into random halves and
+#'   cross-validate within each, for intervals and tests that allow for refitting. Ten is usual, and
+#'   takes 20 more cross-validations of half the size. It changes no estimate.
 #' @param rng A seed for the folds. By default one is drawn from R's generator, so [set.seed()]
 #'   fixes both the folds and the models' own draws.
 #' @param times The grid at which fitted models are asked, and that of matrices which bring none.
@@ -38,7 +41,8 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
                            convention = NULL, tmax = NULL, censoring = NULL, eps = NULL,
                            interpolation = "previous", rank_by = "survival", weights = NULL,
                            strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
-                           confidence_level = 0.95, small_sample = FALSE, n_resamples = NULL) {
+                           confidence_level = 0.95, small_sample = FALSE, n_resamples = NULL,
+                           n_halves = NULL) {
   call <- this_call()
   unless_masking("cross_validate", call, {
     given <- complete_subjects(subjects_to_fold(call), na.action)

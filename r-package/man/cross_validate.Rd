@@ -31,7 +31,8 @@ cross_validate(
   se = TRUE,
   confidence_level = 0.95,
   small_sample = FALSE,
-  n_resamples = NULL
+  n_resamples = NULL,
+  n_halves = NULL
 )
 }
 \arguments{
@@ -102,6 +103,10 @@ the standard error only.}
 \item{small_sample}{Whether intervals and tests allow for few events or clusters, by Student's t.}
 
 \item{n_resamples}{As in \code{\link[=calibration]{calibration()}}.}
+
+\item{n_halves}{How many times to split the subjects, or clusters, into random halves and
+cross-validate within each, for intervals and tests that allow for refitting. Ten is usual, and
+takes 20 more cross-validations of half the size. It changes no estimate.}
 }
 \value{
 A \link{survconcord_evaluation} that also has the data frame \code{by_fold}, and the \code{splits},
@@ -111,9 +116,9 @@ error.
 \description{
 Fits every model in the same folds, and scores it as \code{\link[=evaluate]{evaluate()}} does on the rows held out.
 Pairs form only within a fold, since two folds' predictions come from different fits, and the
-counts are pooled. G is estimated once, from all the data. The intervals and tests concern the
-mean performance of the models fitted in the folds, and leave out how that would vary with
-another training set.
+counts are pooled. G is estimated once, from all the data. Without \code{n_halves}, the intervals and
+tests concern the mean performance of the models fitted in the folds, and leave out how that
+would vary with another training set.
 }
 \examples{
 models <- list(

@@ -119,7 +119,7 @@ class Evaluation:
             paragraphs.append(wording.of_horizons(measures, fullest[0].settings, has_error))
             if scores := [f"'{model}'" for model in others if len(others[model]) < len(fullest)]:
                 paragraphs[-1] += f" The risk scores of {listed(scores)} were given only the AUC."
-        if has_error and len(self.results) > 1:
+        if has_error and len(self.results) > 1 and not self._first.settings.n_halves:
             paragraphs[-1] += (
                 " Models were compared by two-sided paired "
                 f"{'t' if self.small_sample else 'z'}-tests on the differences of their "

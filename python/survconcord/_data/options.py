@@ -24,8 +24,9 @@ class Settings:
     ``"known"``, ``"per-subject"``, ``"cox"``, ``"by-risk"`` or, for delayed entry and recurrent
     events, ``"risk-sets"``. ``weighted`` tells whether case weights were given, ``entry`` whether
     any row entered late, and ``n_rows`` is set if some subjects have several rows. ``at`` is a
-    tuple for several horizons. ``n_splits`` counts the folds that a cross-validation pooled.
-    ``own`` pairs the names and values of any options that only this measure has.
+    tuple for several horizons. ``n_splits`` counts the folds that a cross-validation pooled, and
+    ``n_halves`` the halvings that gave its standard error. ``own`` pairs the names and values of
+    any options that only this measure has.
     """
 
     convention: Convention
@@ -43,6 +44,7 @@ class Settings:
     entry: bool = False
     n_rows: int | None = None
     n_splits: int | None = None
+    n_halves: int | None = None
     own: tuple[tuple[str, Any], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:

@@ -79,7 +79,7 @@ class CalibrationEstimate(Estimate, float):
     @property
     def degrees_of_freedom(self) -> float | None:
         """Those of the standard error."""
-        return self._degrees
+        return super().degrees_of_freedom if self.settings.n_halves else self._degrees
 
 
 @public

@@ -11,13 +11,29 @@ from .._scalars import as_flag
 from .._stored import public
 from .._types import Floats
 from .estimate import ConcordanceResult, Estimate
-from .intervals import critical_value, degrees_of_freedom, pvalue, standard_error, would_widen
+from .intervals import (
+    ExactDegrees,
+    critical_value,
+    degrees_of_freedom,
+    pvalue,
+    standard_error,
+    would_widen,
+)
 from .wording import one_row, too_narrow
 
 # These say how curves are read, so a result on risk scores has no say in them.
 _ON_CURVES = ("interpolation", "rank_by", "at")
 # These describe the subjects and not the measure, so two cohorts may differ in them.
-_OF_COHORT = ("censoring", "weighted", "n_strata", "n_clusters", "entry", "n_rows", "n_splits")
+_OF_COHORT = (
+    "censoring",
+    "weighted",
+    "n_strata",
+    "n_clusters",
+    "entry",
+    "n_rows",
+    "n_splits",
+    "n_halves",
+)
 
 
 @public
@@ -56,6 +72,8 @@ class Comparison:
     def degrees_of_freedom(self) -> float:
         """Those of the standard error. Two independent ones combine by Welch's rule."""
         of_a, of_b = _contributions(self.a, "a"), _contributions(self.b, "b")
+        if self.paired and self.a.settings.n_halves:
+            return ExactDegrees(self.a.settings.n_halves)
         if self.paired:
             return degrees_of_freedom(of_a - of_b, self.a.settings.n_clusters)
         degrees = np.array([self.a.degrees_of_freedom, self.b.degrees_of_freedom])
@@ -67,7 +85,7 @@ class Comparison:
     ) -> tuple[float, float]:
         """``(low, high)`` for the difference, symmetric about it; by default as it was tested."""
         small = self.small_sample if small_sample is None else as_flag(small_sample, "small_sample")
-        degrees = self.degrees_of_freedom if small else None
+        degrees = self.degrees_of_freedom if small or self._from_halves else None
         margin = critical_value(confidence_level, degrees) * self.standard_error
         return self.difference - margin, self.difference + margin
 
@@ -98,6 +116,8 @@ class Comparison:
         degrees = self.degrees_of_freedom
         if self.small_sample:
             return f"{text}\n  Small-sample interval and test, on {degrees:.1f} degrees of freedom"
+        if self._from_halves:
+            return f"{text}\n  Errors from random halves, on {degrees:.3g} degrees of freedom"
         if would_widen(self.standard_error, degrees):
             wider = "{:+.4f} to {:+.4f}".format(*self.confidence_interval(small_sample=True))
             p = pvalue(self.difference, self.standard_error, degrees)
@@ -112,6 +132,10 @@ class Comparison:
             "p": f"{self.pvalue:.3g}",
         }
         return one_row(self._title, cells, repr(self))
+
+    @property
+    def _from_halves(self) -> bool:
+        return bool(self.a.settings.n_halves or self.b.settings.n_halves)
 
     @property
     def _title(self) -> str:
@@ -155,7 +179,7 @@ def difference_of(a: Estimate, b: Estimate, paired: bool, small_sample: bool) ->
     difference = a.estimate - b.estimate
     error = standard_error(of_a - of_b if paired else np.concatenate([of_a, of_b]))
     found = Comparison(a, b, difference, error, pvalue(difference, error), paired, small_sample)
-    if small_sample:
+    if small_sample or found._from_halves:
         return replace(found, pvalue=pvalue(difference, error, found.degrees_of_freedom))
     return found
 
@@ -208,6 +232,12 @@ def _check_like_for_like(a: Estimate, b: Estimate, paired: bool) -> None:
             "unpaired error is wrong. Leave `paired` out.",
             SurvConcordWarning,
             "not-independent",
+        )
+    if paired and a._fingerprint != b._fingerprint and (a.settings.n_halves or b.settings.n_halves):
+        raise InputError(
+            "`a` and `b` must have their errors from the same halves of the same subjects. Put "
+            "both models in one call of cross_validate.",
+            "b",
         )
     if paired and a._fingerprint != b._fingerprint:
         raise InputError(

@@ -13,7 +13,7 @@ from .._scalars import as_flag
 from .._stored import measure_named, public
 from .._types import Floats
 from . import wording
-from .intervals import degrees_of_freedom, interval, standard_error, would_widen
+from .intervals import ExactDegrees, degrees_of_freedom, interval, standard_error, would_widen
 from .wording import Quantity
 
 if TYPE_CHECKING:
@@ -110,6 +110,8 @@ class Estimate:
         """Those of the standard error, which are few with few events or clusters; or None."""
         if self._contributions is None:
             return None
+        if self.settings.n_halves:
+            return ExactDegrees(self.settings.n_halves)
         return degrees_of_freedom(self._contributions, self.settings.n_clusters)
 
     def confidence_interval(
@@ -121,7 +123,8 @@ class Estimate:
         """
         if self.standard_error is None:
             raise InputError("An interval needs a standard error; compute with `se=True`.", "se")
-        degrees = self.degrees_of_freedom if as_flag(small_sample, "small_sample") else None
+        by_t = as_flag(small_sample, "small_sample") or self.settings.n_halves
+        degrees = self.degrees_of_freedom if by_t else None
         limits = self._quantity.range
         return interval(self.estimate, self.standard_error, confidence_level, limits, degrees)
 

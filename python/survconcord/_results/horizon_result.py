@@ -12,7 +12,7 @@ from .._stored import public
 from .._types import Floats
 from . import wording
 from .estimate import Estimate, Finding
-from .intervals import interval
+from .intervals import ExactDegrees, interval
 from .plots import plot_over_time
 
 if TYPE_CHECKING:
@@ -80,8 +80,15 @@ class HorizonResult(Estimate):
 
         frame = pd.DataFrame(self._table, copy=True)
         rows = frame[["estimate", "standard_error", "degrees_of_freedom"]].to_numpy().tolist()
+        of_halves = ExactDegrees(self.settings.n_halves) if self.settings.n_halves else None
         limits = [
-            interval(value, error, level, self._quantity.range, nu if small_sample else None)
+            interval(
+                value,
+                error,
+                level,
+                self._quantity.range,
+                of_halves or (nu if small_sample else None),
+            )
             for value, error, nu in rows
         ]
         frame.insert(3, "ci_low", [low for low, _ in limits])

@@ -13,6 +13,15 @@ _NOTABLY_WIDER = 1.05  # a printed result shows its small-sample interval from t
 _PLENTY = 200  # degrees of freedom; beyond them no usual level widens by that much
 
 
+class ExactDegrees(float):
+    """Degrees of freedom of a variance that is not measured about the estimate, as from halves."""
+
+
+def _shortfall(degrees: float) -> float:
+    """The factor by which an error falls short if it is measured about the estimate itself."""
+    return 1.0 if isinstance(degrees, ExactDegrees) else math.sqrt((degrees + 1) / degrees)
+
+
 def standard_error(contributions: Floats) -> float:
     return math.sqrt(np.square(contributions).sum())
 
@@ -39,8 +48,7 @@ def critical_value(confidence_level: float, degrees: float | None = None) -> flo
         return -NormalDist().inv_cdf(tail)
     from scipy.special import stdtrit
 
-    # The root undoes the shortfall of a variance that is measured about the estimate itself.
-    return -float(stdtrit(degrees, tail)) * math.sqrt((degrees + 1) / degrees)
+    return -float(stdtrit(degrees, tail)) * _shortfall(degrees)
 
 
 def pvalue(difference: float, error: float, degrees: float | None = None) -> float:
@@ -51,12 +59,12 @@ def pvalue(difference: float, error: float, degrees: float | None = None) -> flo
         return math.erfc(abs(difference) / error / math.sqrt(2))
     from scipy.special import stdtr
 
-    return 2 * float(stdtr(degrees, -abs(difference) / error * math.sqrt(degrees / (degrees + 1))))
+    return 2 * float(stdtr(degrees, -abs(difference) / error / _shortfall(degrees)))
 
 
 def would_widen(error: float | None, degrees: float | None, level: float = 0.95) -> bool:
     """Whether the small-sample interval is notably the wider."""
-    if not error or degrees is None or not degrees < _PLENTY:
+    if not error or degrees is None or isinstance(degrees, ExactDegrees) or not degrees < _PLENTY:
         return False
     return critical_value(level, degrees) > _NOTABLY_WIDER * critical_value(level)
 

@@ -100,6 +100,8 @@ def summary(settings: Settings, n_floored: int, where: str = "at {:,} event time
         parts.append("case weights")
     if settings.n_splits:
         parts.append(f"{settings.n_splits:,} folds pooled")
+    if settings.n_halves:
+        parts.append(f"error from {settings.n_halves:,} halvings")
     if settings.n_strata:
         parts.append(f"{settings.n_strata:,} strata")
     if settings.n_clusters:
@@ -234,6 +236,11 @@ def _on_predictions(settings: Settings) -> list[str]:
 
 
 def on_uncertainty(settings: Settings, g_estimated: bool, scale: str) -> str:
+    if settings.n_halves:
+        return (
+            "Standard errors came from cross-validating within random halves of the data; "
+            f"confidence intervals were {scale}, with Student's t."
+        )
     text = "Standard errors came from each subject's influence on the estimate"
     if settings.n_clusters:
         text += f", summed within {settings.n_clusters:,} clusters"

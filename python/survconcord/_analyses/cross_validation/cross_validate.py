@@ -1,12 +1,11 @@
 """Several models, fitted and scored on the same folds of one data set."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..._censoring.choice import CensoringLike, as_censoring
 from ..._conventions import Convention, Preset
@@ -20,22 +19,22 @@ from ..._errors import (
     SurvConcordWarning,
     collect_warnings,
     issue,
+    no_effect,
 )
 from ..._measures.brier import BRIER
 from ..._measures.calibration.calibrate import How, as_method
-from ..._results import tables
-from ..._stored import public
 from ..._types import Array, CalibrationMethod, Interpolation, Labels, Numbers, Ranking
 from ..._waiting import waiting
 from ..evaluate import check_intervals, evaluate_jobs
-from ..evaluation import Evaluation
 from ..models import Job
 from ..plan import Plan
 from .by_fold import by_fold, warn_of_unlike_folds
 from .checks import check_learners, warn_of_large_matrices
+from .halves import as_n_halves, cross_validate_halves, numbers_like, with_errors_from
 from .held_out import Needs
 from .learners import Learner, Learners, Training
 from .pooling import fit_and_pool
+from .result import CrossValidation
 from .splits import Splitter, as_splits
 
 _NO_PAIRS = (
@@ -43,46 +42,6 @@ _NO_PAIRS = (
     "fewer folds, such as `cv=10`, and `n_repeats` for a steadier estimate. Or give `at` and no "
     "`tmax`, for just the Brier score and calibration of predicted risks."
 )
-
-
-@public
-@dataclass(frozen=True, repr=False, eq=False)
-class CrossValidation(Evaluation):
-    """What ``cross_validate`` returns: an ``Evaluation`` of the pooled folds.
-
-    Attributes
-    ----------
-    by_fold
-        A row for each ``model``, ``index``, ``repeat`` and ``fold``, with its ``n_subjects``,
-        ``n_events`` and ``estimate``, which is NaN if it has no pairs. The folds share their
-        training data, so the spread of these is no standard error.
-    splits
-        The positions of the ``(train, test)`` rows of each fold. They can be passed as ``cv``.
-    """
-
-    by_fold: pd.DataFrame = field(default_factory=pd.DataFrame)
-    splits: Sequence[tuple[Numbers, Numbers]] = ()
-
-    def methods(self) -> str:
-        """Say what was computed, for the methods section of a paper."""
-        repeats = int(self.by_fold["repeat"].max())
-        design = f"{len(self.splits) // repeats} folds" + f", repeated {repeats} times" * (
-            repeats > 1
-        )
-        tested = np.concatenate([test for _, test in self.splits])
-        if len(tested) > repeats * len(np.unique(tested)):
-            design = f"{len(self.splits)} splits, whose test sets overlapped"
-        return (
-            f"Models were cross-validated in {design}. Subjects were compared only within a fold, "
-            "the counts were pooled, and the censoring distribution was estimated once, from all "
-            "the data. Intervals and tests used each subject's influence on the pooled estimate "
-            "(LeDell, Petersen and van der Laan 2015); they concern the mean performance of the "
-            f"models fitted in the folds.\n\n{super().methods()}"
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The tables and every result, ready for JSON."""
-        return super().to_dict() | {"by_fold": tables.records(self.by_fold)}
 
 
 def cross_validate(
@@ -93,6 +52,7 @@ def cross_validate(
     *,
     cv: int | Splitter | Iterable[Sequence[Numbers]] = 5,
     n_repeats: int = 1,
+    n_halves: int | None = None,
     rng: int | np.random.Generator | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -120,9 +80,9 @@ def cross_validate(
     """Fit several models in the same folds, and ``evaluate`` them on the rows held out.
 
     Pairs form only within a fold, since two folds' predictions come from different fitted models,
-    and the counts are pooled. G is fitted once, on all the data. The intervals and tests concern
-    the mean performance of the models that were fitted in the folds: they leave out how that
-    would vary with another training set.
+    and the counts are pooled. G is fitted once, on all the data. Without ``n_halves``, the
+    intervals and tests concern the mean performance of the models that were fitted in the folds:
+    they leave out how that would vary with another training set.
 
     Parameters not listed below are those of ``evaluate``. They act on the scoring and not on the
     fitting, but that a lifelines fitter is given ``entry``.
@@ -144,8 +104,13 @@ def cross_validate(
         ``(train, test)`` positions.
     n_repeats
         How many times to draw the folds. All the repeats are pooled.
+    n_halves
+        How many times to split the subjects, or clusters, into random halves and cross-validate
+        within each, for intervals and tests that allow for refitting. Ten is usual, and takes 20
+        more cross-validations of half the size. It changes no estimate.
     rng
-        A seed or a generator, for the folds and for estimators whose ``random_state`` is None.
+        A seed or a generator, for the folds, the halves, and for estimators whose ``random_state``
+        is None.
     n_jobs
         How many processes fit the models, with joblib; -1 is one for each core.
     progress
@@ -157,6 +122,7 @@ def cross_validate(
     References
     ----------
     LeDell, Petersen and van der Laan (2015), Electronic Journal of Statistics 9, 1583-1607.
+    Nadeau and Bengio (2003), Machine Learning 52, 239-281.
     """
     # Whatever can be refused without predictions is, before the wait for the fits.
     cohort, ties = (
@@ -172,6 +138,12 @@ def cross_validate(
     check_intervals(plan, confidence_level, small_sample, calibrating)
     if not (n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs)):
         raise InputError(f"`n_jobs` must be a whole number other than 0; got {n_jobs!r}.", "n_jobs")
+    if n_halves is not None:
+        n_halves = as_n_halves(n_halves, cohort)
+        if not se:
+            raise no_effect("n_halves", " with `se=False`, since it changes only the errors")
+        if small_sample:
+            raise no_effect("small_sample", " with `n_halves`, which uses Student's t already")
     with collect_warnings() as before:
         check_learners(models, X, cohort)
     told = _said(before)
@@ -197,10 +169,21 @@ def cross_validate(
             pooled.jobs, pooled.censoring, plan, confidence_level, small_sample, calibrating
         )
         folds = by_fold(pooled, whole, splits, found)
-        briers = [x.options for job in pooled.jobs for x in job.requests if x.measure is BRIER]
-        with collect_warnings() as after:
-            if briers:
-                warn_of_unlike_folds(whole, splits, briers[0])
+    with collect_warnings() as after:
+        if briers := [x.options for job in pooled.jobs for x in job.requests if x.measure is BRIER]:
+            warn_of_unlike_folds(whole, splits, briers[0])
+        if n_halves:
+            halves = cross_validate_halves(
+                learners,
+                splits,
+                whole,
+                pooled.jobs,
+                numbers_like(found),
+                n_halves,
+                generator,
+                progress,
+            )
+            found = with_errors_from(halves, found)
     found = replace(found, _warnings=(*told, *pooled.warnings, *found._warnings, *_said(after)))
     pairs = [(split.train, split.test) for split in splits]
     return CrossValidation(**vars(found), by_fold=folds, splits=pairs)

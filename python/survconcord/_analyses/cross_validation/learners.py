@@ -24,6 +24,7 @@ from ..._data.predictions import Kind, Probability
 from ..._data.vectors import as_array, as_numbers, as_numeric, subject_labels
 from ..._errors import (
     InputError,
+    Note,
     SurvConcordWarning,
     collect_other_warnings,
     collect_warnings,
@@ -195,7 +196,7 @@ def pass_on_warnings(name: str, fits: Sequence[Fit], splits: Sequence[Split]) ->
     """
     found: dict[object, tuple[Any, dict[str, None]]] = {}
     for fit, split in zip(fits, splits, strict=True):
-        for own in fit.own_warnings:
+        for own in (one for one in fit.own_warnings if not isinstance(one, Note)):
             found.setdefault(own.code, (own, {}))[1][str(split)] = None
         for kind, text in fit.other_warnings:  # these have no code, and may quote numbers
             found.setdefault((kind, text[:20]), ((kind, text), {}))[1][str(split)] = None
