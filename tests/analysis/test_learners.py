@@ -62,7 +62,7 @@ def same_numbers(found, a, b):
     "name", ["lifelines", "weibull", "aalen", "sksurv", "coxnet", "forest", "pipeline"]
 )
 def test_a_model_asked_in_blocks_scores_as_its_whole_matrix(monkeypatch, name, interpolation):
-    monkeypatch.setattr(blocks, "_BLOCK_VALUES", 3000)
+    monkeypatch.setattr(blocks, "_COMPUTED_VALUES", 3000)
     time, event, X = study(160)
     time = np.ceil(time * 20) / 20
     models = {
@@ -100,7 +100,7 @@ def test_every_learner_takes_times(name):
 
 @pytest.mark.parametrize("name", ["lifelines", "forest"])
 def test_memory_is_far_below_that_of_the_matrix(monkeypatch, name):
-    monkeypatch.setattr(blocks, "_BLOCK_VALUES", 1 << 16)
+    monkeypatch.setattr(blocks, "_COMPUTED_VALUES", 1 << 16)
     (time, event, X), models = study(n := 3000), {"m": estimators()[name]}
     sc.cross_validate(time[:200], event[:200], models, X[:200], cv=2, rng=0, tmax=5)  # imports
     tracemalloc.start()
