@@ -1,80 +1,47 @@
 """Several models, fitted and scored on the same folds of one data set."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..._adapters.origin import is_pandas
-from ..._censoring.borrowed import stack
 from ..._censoring.choice import CensoringLike, as_censoring
-from ..._censoring.source import Censoring
 from ..._conventions import Convention, Preset
-from ..._data.cohort import Cohort
 from ..._data.follow_up import as_cohort
 from ..._data.options import as_options
 from ..._data.resamples import as_generator, as_resampling
-from ..._data.vectors import as_array, check_alignment, subject_labels
+from ..._data.vectors import as_grid
 from ..._errors import (
-    CensoringError,
     InputError,
     NoComparablePairsError,
+    SurvConcordWarning,
     collect_warnings,
+    issue,
     no_effect,
 )
+from ..._measures.brier import BRIER
 from ..._measures.calibration.calibrate import How, as_method
-from ..._results import tables
-from ..._stored import public
-from ..._types import Array, CalibrationMethod, Floats, Interpolation, Labels, Numbers, Ranking
+from ..._types import Array, CalibrationMethod, Interpolation, Labels, Numbers, Ranking
 from ..._waiting import waiting
 from ..evaluate import check_intervals, evaluate_jobs
-from ..evaluation import Evaluation
-from ..models import Job, read_models
+from ..models import Job
 from ..plan import Plan
-from .learners import Learner, Training, fit_all, stack_predictions
-from .splits import Split, Splitter, as_splits
+from .by_fold import by_fold, warn_of_unlike_folds
+from .checks import check_learners, warn_of_large_matrices
+from .halves import as_n_halves, cross_validate_halves, numbers_like, with_errors_from
+from .held_out import Needs
+from .learners import Learner, Learners, Training
+from .pooling import fit_and_pool
+from .result import CrossValidation
+from .splits import Splitter, as_splits
 
-_BY_FOLD = ["model", "index", "repeat", "fold", "n_subjects", "n_events", "estimate"]
-
-
-@public
-@dataclass(frozen=True, repr=False, eq=False)
-class CrossValidation(Evaluation):
-    """What ``cross_validate`` returns: an ``Evaluation`` of the pooled folds.
-
-    Attributes
-    ----------
-    by_fold
-        A row for each ``model``, ``index``, ``repeat`` and ``fold``, with its ``n_subjects``,
-        ``n_events`` and ``estimate``, which is NaN if it has no pairs. The folds share their
-        training data, so the spread of these is no standard error.
-    splits
-        The positions of the ``(train, test)`` rows of each fold. They can be passed as ``cv``.
-    """
-
-    by_fold: pd.DataFrame = field(default_factory=pd.DataFrame)
-    splits: Sequence[tuple[Numbers, Numbers]] = ()
-
-    def methods(self) -> str:
-        """Say what was computed, for the methods section of a paper."""
-        repeats = int(self.by_fold["repeat"].max())
-        design = f"{len(self.splits) // repeats} folds" + f", repeated {repeats} times" * (
-            repeats > 1
-        )
-        return (
-            f"Models were cross-validated in {design}. Subjects were compared only within a fold, "
-            "the counts were pooled, and the censoring distribution was estimated once, from all "
-            "the data. Intervals and tests used each subject's influence on the pooled estimate "
-            "(LeDell, Petersen and van der Laan 2015); they concern the mean performance of the "
-            f"models fitted in the folds.\n\n{super().methods()}"
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The tables and every result, ready for JSON."""
-        return super().to_dict() | {"by_fold": tables.records(self.by_fold)}
+_NO_PAIRS = (
+    "No comparable pairs: they form only within a fold, and each fold in `cv` tests one row. Use "
+    "fewer folds, such as `cv=10`, and `n_repeats` for a steadier estimate. Or give `at` and no "
+    "`tmax`, for just the Brier score and calibration of predicted risks."
+)
 
 
 def cross_validate(
@@ -85,6 +52,7 @@ def cross_validate(
     *,
     cv: int | Splitter | Iterable[Sequence[Numbers]] = 5,
     n_repeats: int = 1,
+    n_halves: int | None = None,
     rng: int | np.random.Generator | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -112,9 +80,9 @@ def cross_validate(
     """Fit several models in the same folds, and ``evaluate`` them on the rows held out.
 
     Pairs form only within a fold, since two folds' predictions come from different fitted models,
-    and the counts are pooled. G is fitted once, on all the data. The intervals and tests concern
-    the mean performance of the models that were fitted in the folds: they leave out how that
-    would vary with another training set.
+    and the counts are pooled. G is fitted once, on all the data. Without ``n_halves``, the
+    intervals and tests concern the mean performance of the models that were fitted in the folds:
+    they leave out how that would vary with another training set.
 
     Parameters not listed below are those of ``evaluate``. They act on the scoring and not on the
     fitting, but that a lifelines fitter is given ``entry``.
@@ -125,8 +93,9 @@ def cross_validate(
         The outcomes.
     models
         From each model's name to an unfitted scikit-learn-style estimator, a lifelines fitter, or
-        a function ``(X_train, time_train, event_train, X_test)`` that returns predictions in any
-        form that ``evaluate`` takes. An estimator gives its curves if it has any, or its risks.
+        a function ``(X_train, time_train, event_train, X_test)`` that returns a fitted model, or
+        predictions in any form that ``evaluate`` takes. A model gives its curves if it has any, or
+        else its risks.
     X
         The covariates, a row for each subject, without the outcomes.
     cv
@@ -135,18 +104,25 @@ def cross_validate(
         ``(train, test)`` positions.
     n_repeats
         How many times to draw the folds. All the repeats are pooled.
+    n_halves
+        How many times to split the subjects, or clusters, into random halves and cross-validate
+        within each, for intervals and tests that allow for refitting. Ten is usual, and takes 20
+        more cross-validations of half the size. It changes no estimate.
     rng
-        A seed or a generator, for the folds and for estimators whose ``random_state`` is None.
+        A seed or a generator, for the folds, the halves, and for estimators whose ``random_state``
+        is None.
     n_jobs
         How many processes fit the models, with joblib; -1 is one for each core.
     progress
         Whether to show a progress bar. By default it shows in a terminal, after a second.
     times
-        The grid of curves that do not bring their own. Models of lifelines are asked for it.
+        The grid at which every model is asked for its curves. Curves that a function returns are
+        on this grid if they bring none, and are read at it if they bring a longer one.
 
     References
     ----------
     LeDell, Petersen and van der Laan (2015), Electronic Journal of Statistics 9, 1583-1607.
+    Nadeau and Bengio (2003), Machine Learning 52, 239-281.
     """
     # Whatever can be refused without predictions is, before the wait for the fits.
     cohort, ties = (
@@ -162,94 +138,67 @@ def cross_validate(
     check_intervals(plan, confidence_level, small_sample, calibrating)
     if not (n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs)):
         raise InputError(f"`n_jobs` must be a whole number other than 0; got {n_jobs!r}.", "n_jobs")
-    _check_learners(models, X, cohort)
+    if n_halves is not None:
+        n_halves = as_n_halves(n_halves, cohort)
+        if not se:
+            raise no_effect("n_halves", " with `se=False`, since it changes only the errors")
+        if small_sample:
+            raise no_effect("small_sample", " with `n_halves`, which uses Student's t already")
+    with collect_warnings() as before:
+        check_learners(models, X, cohort)
+    told = _said(before)
     generator = as_generator(rng)
     splits = as_splits(cv, n_repeats, cohort, X, generator)
-    if all(len(split.test) < 2 for split in splits):
-        raise NoComparablePairsError(
-            "No comparable pairs: they form only within a fold, and each fold in `cv` tests one "
-            "row. Use fewer folds, such as `cv=10`, and `n_repeats` for a steadier estimate."
-        )
+    has_pairs = any(len(split.test) > 1 for split in splits)
+    if not has_pairs and (at is None or tmax is not None):
+        raise NoComparablePairsError(_NO_PAIRS)
 
-    wanted, delayed = plan.times_read(whole), entry if cohort.spells else None
-    seeds = [None if rng is None else int(generator.integers(2**31)) for _ in splits]
-    training = Training(X, time, event, delayed, times, cause, wanted)
-    predicted, told = fit_all(training, models, splits, seeds, n_jobs, progress)
-    if times is not None and not any(folds[0].used_times for folds in predicted.values()):
-        raise no_effect("times", ": every model gives risk scores or brings its own grid")
+    method = "hazard" if rank_by == "hazard" else interpolation
+    grid = None if times is None else as_grid(times, "times")
+    needs = Needs(plan.times_read(whole), method, grid, rising=cause is not None)
+    delayed = entry if cohort.spells else None
+    training = Training(X, time, event, delayed, cause, needs, scores_risks=at is not None)
+    learners = Learners(models, training, n_jobs, None if rng is None else generator)
+    warn_of_large_matrices(learners, splits[0], cohort)
+    pooled = fit_and_pool(learners, splits, whole, plan)
+    if not has_pairs:
+        pooled = pooled._replace(jobs=[*map(_without_pairs, pooled.jobs)])
 
     with waiting("Scoring the folds", progress):
-        pooled = stack(whole, {str(split): split.test for split in splits}, with_untested=True)
-        how = len(pooled.cohort), wanted, "hazard" if rank_by == "hazard" else interpolation
-        stacked = {
-            name: stack_predictions(name, predicted.pop(name), splits, *how, cause is not None)
-            for name in models
-        }
-        jobs = read_models(stacked, None, pooled, plan)
-        found = evaluate_jobs(jobs, pooled, plan, confidence_level, small_sample, calibrating)
-        by_fold = _by_fold(whole, splits, jobs)
-    pairs = [(split.train, split.test) for split in splits]
-    found = replace(found, _warnings=(*told, *found._warnings))
-    return CrossValidation(**vars(found), by_fold=by_fold, splits=pairs)
-
-
-def _check_learners(models: Any, X: Any, cohort: Cohort) -> None:
-    if not (isinstance(models, Mapping) and models and all(isinstance(x, str) for x in models)):
-        raise InputError(
-            "`models` must be a dictionary from names to models, such as {'cox': CoxPHFitter()}.",
-            "models",
+        found = evaluate_jobs(
+            pooled.jobs, pooled.censoring, plan, confidence_level, small_sample, calibrating
         )
-    for name, model in models.items():
-        if isinstance(model, type):
-            raise InputError(
-                f"`models` must hold estimators or functions; {name!r} is a class. Make one of it: "
-                f"{model.__name__}().",
-                "models",
+        folds = by_fold(pooled, whole, splits, found)
+    with collect_warnings() as after:
+        if briers := [x.options for job in pooled.jobs for x in job.requests if x.measure is BRIER]:
+            warn_of_unlike_folds(whole, splits, briers[0])
+        if n_halves:
+            halves = cross_validate_halves(
+                learners,
+                splits,
+                whole,
+                pooled.jobs,
+                numbers_like(found),
+                n_halves,
+                generator,
+                progress,
             )
-        if not (hasattr(model, "fit") or callable(model)):
-            raise InputError(
-                f"`models` must hold estimators or functions; {name!r} is a "
-                f"{type(model).__name__}. For predictions that are already made, use evaluate.",
-                "models",
-            )
-    n = len(cohort)
-    shape = getattr(X, "shape", None) or as_array(X, "X").shape
-    if shape[:1] != (n,):
-        got = shape or f"a {type(X).__name__}. Pass a DataFrame or an array"
-        raise InputError(f"`X` must have a row for each of the {n} subjects; got {got}.", "X")
-    check_alignment(time=cohort.labels, X=subject_labels(X))
-    if any(hasattr(model, "fit") for model in models.values()):
-        _refuse_outcomes_in(X, cohort.time, cohort.event)
+            found = with_errors_from(halves, found)
+    found = replace(found, _warnings=(*told, *pooled.warnings, *found._warnings, *_said(after)))
+    pairs = [(split.train, split.test) for split in splits]
+    return CrossValidation(**vars(found), by_fold=folds, splits=pairs)
 
 
-def _refuse_outcomes_in(X: Any, time: Floats, event: Any) -> None:
-    """lifelines' habit is one frame for all, and a model that saw it would look perfect."""
-    if not (is_pandas(X, "DataFrame") or (isinstance(X, np.ndarray) and X.ndim == 2)):
-        return
-    for label, column in pd.DataFrame(X).select_dtypes(["number", "bool"]).items():
-        for name, values in (("time", time), ("event", event)):
-            if len(values) > 20 and np.array_equal(column.to_numpy(float, na_value=np.nan), values):
-                raise InputError(
-                    f"Column {label!r} of `X` equals `{name}`, so the models would be given the "
-                    "answer. Drop the outcomes from `X`.",
-                    "X",
-                )
+def _said(warnings: Sequence[SurvConcordWarning]) -> list[str]:
+    """Give the warnings, and return their text for the report."""
+    for warning in warnings:
+        issue(warning)
+    return [*map(str, warnings)]
 
 
-def _by_fold(whole: Censoring, splits: Sequence[Split], jobs: Sequence[Job]) -> pd.DataFrame:
-    rows: dict[tuple[str, str], list[tuple[Any, ...]]] = {}
-    starts = np.cumsum([0, *(len(split.test) for split in splits)])
-    for split, start in zip(splits, starts, strict=False):
-        fold = stack(whole, {str(split): split.test}, with_untested=False)
-        for job in jobs:
-            predictions = job.predictions.take(start + np.arange(len(split.test)), fold.cohort)
-            for measure, options in job.requests:
-                try:
-                    with collect_warnings():  # the pooled folds have told of the same faults
-                        quick = replace(options, se=False, checks=False, progress=False)
-                        value = measure.estimate(fold, predictions, quick).estimate
-                except (NoComparablePairsError, CensoringError):
-                    value = np.nan
-                key = job.model, measure.name
-                rows.setdefault(key, []).append((*key, *split[:2], *fold.cohort.sizes(), value))
-    return pd.DataFrame([row for own in rows.values() for row in own], columns=_BY_FOLD)
+def _without_pairs(job: Job) -> Job:
+    """Leaving out one row at a time, only the Brier scores and calibration remain."""
+    requests = [one for one in job.requests if not one.measure.ranks]
+    if not requests:
+        raise NoComparablePairsError(f"Model {job.model!r} has only risk scores. {_NO_PAIRS}")
+    return replace(job, requests=requests)
