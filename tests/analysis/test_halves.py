@@ -72,7 +72,7 @@ def test_errors_are_those_of_separate_cross_validations_of_the_halves(design):
     t, ratio = stats.t(M), (gaps.difference / gaps.standard_error).abs()
     assert gaps.pvalue.to_numpy() == pytest.approx(2 * t.sf(ratio))
     assert np.allclose(gaps.ci_high - gaps.difference, t.ppf(0.975) * gaps.standard_error)
-    for name in ("observed", "expected", "observed_expected", "intercept", "slope"):
+    for name in found.calibration["a"].estimates.keys() - {"ici", "e50", "e90"}:
         expected = error(lambda one, name=name: one.calibration["a"].estimates[name])
         assert found.calibration["a"].estimates[name].standard_error == expected
 
