@@ -8,6 +8,8 @@ from ._analyses.evaluate import evaluate as evaluate
 from ._analyses.evaluation import Evaluation as Evaluation
 from ._analyses.scorer import Scorer as Scorer
 from ._analyses.scorer import scorer as scorer
+from ._analyses.validation.result import Validation as Validation
+from ._analyses.validation.validate import validation as validation
 from ._censoring.choice import CensoringCurves as CensoringCurves
 from ._censoring.cox import cox_censoring as cox_censoring
 from ._conventions import CONVENTIONS as CONVENTIONS

@@ -105,8 +105,7 @@ def bootstrap(
     n_resamples, generator = as_resample_count(n_resamples), as_generator(rng)
     if "se" in options:
         raise no_effect("se", " on a bootstrap")
-    se = options.get("cluster") is not None  # a measure takes clusters only with an error
-    censoring, plan = from_keywords(time, event, index, se=se, progress=False, **options)
+    censoring, plan = from_keywords(time, event, index, se=False, progress=False, **options)
     with waiting("Scoring the models", progress):
         jobs = read_models(models, times, censoring, with_horizon_of(models, plan))
         results = score_models(jobs, censoring)

@@ -12,10 +12,12 @@ from .._conventions import Convention, Preset
 from .._data.cohort import Cohort
 from .._data.follow_up import as_cohort
 from .._data.options import as_options
+from .._data.predictions import Predictions
 from .._data.resamples import as_resampling
 from .._errors import HorizonError, InputError, collect_warnings, no_effect
 from .._measures.brier import BRIER
 from .._measures.calibration.calibrate import How, as_method, calibrate
+from .._measures.measure import check_clusters
 from .._results.estimate import Estimate
 from .._results.horizon_result import HorizonResult
 from .._results.intervals import critical_value
@@ -119,6 +121,7 @@ def evaluate(
     options = as_options(
         ties, se, None, interpolation, at=at, tmax=tmax, eps=eps, rank_by=rank_by, **own
     )
+    check_clusters(cohort, options)
     plan = with_horizon_of(models, Plan(options, convention is not None, index))
     how = How(as_method(calibration, "calibration"), as_resampling(n_resamples, rng))
     check_intervals(plan, confidence_level, small_sample, how)
@@ -155,9 +158,13 @@ def evaluate_jobs(
         return replace(found, _warnings=warn_by_model(jobs, on_differences))
     calibrations, courses = {}, []
     for job in jobs:
-        horizons = job.predictions.course(_horizons(censoring.cohort, plan.options.horizons[0]))
+        horizons = job.predictions.course(
+            course_horizons(censoring.cohort, plan.options.horizons[0])
+        )
         for request in (one for one in job.requests if one.measure.has_course):
-            course = _course(job, request, censoring, horizons)._with_intervals(level, small_sample)
+            course = course_of(request, job.predictions, censoring, horizons)._with_intervals(
+                level, small_sample
+            )
             courses.append(course.assign(model=job.model, index=request.measure.name)[_BY_TIME])
         for options in (options for measure, options in job.requests if measure is BRIER):
             with on_behalf_of(job.model, job.warnings):
@@ -167,7 +174,7 @@ def evaluate_jobs(
     return replace(found, calibration=calibrations, by_time=by_time, _warnings=said)
 
 
-def _horizons(cohort: Cohort, at: float) -> Floats:
+def course_horizons(cohort: Cohort, at: float) -> Floats:
     """The last event times before evenly spaced ones, and ``at``."""
     times = np.sort(cohort.time[cohort.event & (cohort.time < at)])[_FEWEST_CASES - 1 :]
     start = max(cohort.tmin or 0, cohort.spells.entry.min() if cohort.spells else 0)
@@ -175,14 +182,16 @@ def _horizons(cohort: Cohort, at: float) -> Floats:
     return np.union1d(times[passed[passed > 0] - 1], at)
 
 
-def _course(job: Job, request: Request, censoring: Censoring, horizons: Floats) -> HorizonResult:
+def course_of(
+    request: Request, predictions: Predictions, censoring: Censoring, horizons: Floats
+) -> HorizonResult:
     """The measure at each horizon. That at the last has already given the warnings."""
     options = replace(request.options, at=tuple(horizons.tolist()), checks=False)
     try:
         with collect_warnings():
-            found: HorizonResult = request.measure.estimate(censoring, job.predictions, options)
+            found: HorizonResult = request.measure.estimate(censoring, predictions, options)
     except HorizonError:  # with delayed entry, nobody may be under observation at an early one
-        return _course(job, request, censoring, horizons[1:])
+        return course_of(request, predictions, censoring, horizons[1:])
     return found
 
 

@@ -20,7 +20,7 @@ from .plan import Plan, Request
 
 Models = Mapping[str, PredictionsLike | tuple[CurvesLike, Numbers]]
 
-_OF_PREDICTIONS = ("surv", "incidence", "risk", "predictions", "times", "models")
+_OF_PREDICTIONS = ("surv", "incidence", "risk", "predictions", "times", "models", "data")
 
 
 @dataclass(frozen=True)

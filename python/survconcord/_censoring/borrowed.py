@@ -33,6 +33,10 @@ class Stack(Cohort):
         return self.fold < self.n_folds
 
     @property
+    def given_row(self) -> Integers:
+        return self.rows
+
+    @property
     def given_stratum(self) -> Integers:
         return self.whole.stratum[self.rows]
 
@@ -123,6 +127,13 @@ class Borrowed(Censoring):
     @property
     def source(self) -> str:
         return self.whole.source
+
+    def take(self, rows: Integers) -> Censoring:
+        """The rising ``rows`` must hold every copy of their subjects. G is fitted on those."""
+        subjects, place = np.unique(self.cohort.rows[rows], return_inverse=True)
+        fold = self.cohort.fold[rows]
+        folds = {f"fold {k + 1}": place[fold == k] for k in np.unique(fold)}
+        return stack(self.whole.take(subjects), folds, with_untested=False)
 
     def reweigh(self, weights: Floats) -> "Borrowed":
         """The copies of a row must have one weight."""

@@ -70,6 +70,9 @@ class DelayedEntry(Source):
         spells = self.cohort.spells
         return "risk-sets" if spells and not spells.plain else KaplanMeier.name
 
+    def take(self, rows: Integers) -> Source:
+        return estimated_from(self.cohort.take(rows))
+
     def weigh_pairs(self, groups: Integers, options: Options) -> PairWeights:
         convention = options.convention
         fit = fit_observation(self.cohort, convention.censoring_first, groups, options.eps or 0.0)

@@ -112,6 +112,10 @@ class Training(ByStratum):
     other: KaplanMeier
     matching: Integers  # for each scored stratum, the training stratum that gives its G
 
+    def take(self, rows: Integers) -> "Training":
+        matching = self.matching[np.unique(self.cohort.stratum[rows])]
+        return Training(self.cohort.take(rows), self.other, matching)
+
     @property
     def n_fitted(self) -> float:
         return len(self.other.cohort)
@@ -139,6 +143,9 @@ class PerSubject(Source):
     @property
     def source(self) -> str:
         return "cox" if self.varies else self.name
+
+    def take(self, rows: Integers) -> "PerSubject":
+        return PerSubject(self.cohort.take(rows), self.curves.take(rows))
 
     def allowing_for_fit(self) -> "PerSubject | None":
         if self.covariates is None or self.varies:

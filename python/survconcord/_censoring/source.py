@@ -49,6 +49,10 @@ class Censoring(ABC):
         """The same source under other case weights. A G from the cohort itself is fitted again."""
         return replace(self, cohort=self.cohort.reweigh(weights))
 
+    def take(self, rows: Integers) -> "Censoring":
+        """The same source for some of the rows. A G from the cohort itself is fitted on them."""
+        return replace(self, cohort=self.cohort.take(rows))
+
     def pair_weights(self, groups: Integers, options: Options) -> PairWeights:
         """For the event times in ``groups`` of the timeline, which ``options`` selected."""
         key = "pairs", options.convention, options.tmax, options.eps

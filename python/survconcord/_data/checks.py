@@ -143,7 +143,7 @@ def _warn_of_rounding(timeline: Timeline) -> None:
     # Chernoff's bound gives the chance of as many as were found.
     found = np.arange(1, len(close) + 1)
     with np.errstate(divide="ignore"):
-        log_chance = found * np.log(np.e * n * np.sort(relative) / found)
+        log_chance = found * np.log(np.exp(1) * n * np.sort(relative) / found)
     if log_chance.min() < np.log(_BY_CHANCE):
         example = close[relative.argmin()]
         warn(

@@ -109,6 +109,11 @@ class Cohort:
         return np.zeros(len(self), np.int64) if self.strata is None else self.strata
 
     @property
+    def given_row(self) -> Integers:
+        """Each row's place among those that the user gave. A stack of folds repeats some."""
+        return np.arange(len(self))
+
+    @property
     def given_stratum(self) -> Integers:
         """The same, but for the folds that a stack adds to the user's strata."""
         return self.stratum

@@ -13,6 +13,7 @@ from .._types import Floats, Numbers
 from .checks import match_subjects
 from .cohort import Cohort
 from .curve_forms import CurvesLike, LazyCurves, as_curves, has_own_grid
+from .fitted import Fitted
 from .options import Options, as_horizons
 from .predicted_curves import PredictedCurves
 from .predictions import Kind, Predictions, Probabilities, Probability, Scores, check_probabilities
@@ -34,6 +35,8 @@ def kind_of(value: Any, name: str, n_subjects: int, column_is_curve: bool | None
     """If ``column_is_curve`` is None, a single column is a curve when its label is a time."""
     if isinstance(value, Probability):
         return Kind.PROBABILITIES
+    if isinstance(value, Fitted):
+        return value.kind()
     if isinstance(value, LazyCurves) or callable(value) or is_step_functions(value):
         return Kind.CURVES
     shape = _shape(value, name)
@@ -93,6 +96,14 @@ def read_predictions(
 def _read(
     value: Any, times: Any, kind: Kind, name: str, cohort: Cohort, options: Options, wanted: Any
 ) -> Predictions:
+    if isinstance(value, Fitted) and kind is Kind.CURVES:
+        # A few late events, past the model's follow-up, hardly move a C-index without a limit.
+        late = np.quantile(cohort.event_times, 0.9) if len(cohort.event_times) else 0.0
+        return value.curves(
+            name, cohort, max([*options.horizons, min(options.tmax or np.inf, late)])
+        )
+    if isinstance(value, Fitted):
+        value = value.scores(cohort)
     if kind is Kind.CURVES:
         curves = as_curves(value, times, len(cohort), wanted, name)
         curves = replace(curves, rising=cohort.cause is not None)

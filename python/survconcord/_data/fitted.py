@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from .._adapters.origin import comes_from, is_pandas
 from .._adapters.row_order import n_rows
 from .._errors import CurveWarning, GridWarning, InputError, SurvConcordError, warn
 from .._types import Floats
-from .curve_forms import LazyCurves
+from .cohort import Cohort
+from .fitted_curves import FittedCurves
 from .model_curves import CurvesAtAnyTime, ModelCurves, model_curves
+from .predictions import Kind
+from .vectors import check_alignment, subject_labels
 
 _METHODS = ("fit", "predict", "predict_survival_function", "forward")
 LITTLE_BEYOND = 1.02  # times the end of training: five years of 365.25 days, against 1825
@@ -22,32 +26,45 @@ LITTLE_BEYOND = 1.02  # times the end of training: five years of 365.25 days, ag
 def is_fitted(value: object) -> bool:
     """Whether it is a model, and not predictions or a function of time.
 
-    A model that is yet to be fitted counts, so that ``predictions_of`` can say so.
+    A model that is yet to be fitted counts, so that it can be told of that.
     """
+    if isinstance(value, ModelCurves):
+        return True
     kind = value if isinstance(value, type) else type(value)
     return any(hasattr(kind, name) for name in _METHODS) and not hasattr(kind, "__array__")
 
 
-def predictions_of(
-    model: Any, data: Any, wanted: Floats, cause: int | None
-) -> tuple[LazyCurves | Floats, Floats | None]:
-    """Its curves at the rising times ``wanted``, and those times; or its scores, and None."""
-    import pandas as pd
+@dataclass(frozen=True)
+class Fitted:
+    """A model with its data, where a measure takes predictions."""
 
-    curves = curves_of(model, data, cause)
-    if curves is None:
-        return scores_of(model, data), None
-    times, positions = np.asarray(wanted, np.float64), np.arange(n_rows(_covariates(model, data)))
-    _warn_beyond_training(curves, times[-1])
-    warn_of_baseline(model)
+    model: Any
+    data: Any
 
-    def predict(rows: Any) -> Any:
-        with _explained(model):
-            return curves.at(np.asarray(rows), times)
+    def kind(self, scores_only: bool = False) -> Kind:
+        _check_fitted(self.model)
+        is_curves = isinstance(self.model, ModelCurves) or has_curves(self.model)
+        return Kind.CURVES if is_curves and not scores_only else Kind.SCORES
 
-    # The labels let the door check that the outcomes are of the same subjects.
-    rows = pd.Series(positions, data.index) if is_pandas(data, "DataFrame") else positions
-    return LazyCurves(predict, rows, curves.block_size(times)), times
+    def curves(self, name: str, cohort: Cohort, last_time: float) -> FittedCurves:
+        """``last_time`` is the latest that a result will depend on."""
+        found = self.model
+        if not isinstance(found, ModelCurves):
+            if (n := n_rows(_covariates(found, self.data))) != len(cohort):
+                message = f"`data` must have a row for each of the {len(cohort)} subjects; got {n}."
+                raise InputError(message, "data")
+            check_alignment(time=cohort.labels, data=subject_labels(self.data))
+            found = curves_of(found, self.data, cohort.cause)
+            assert found is not None
+            with _explained(self.model):  # a model that cannot predict for these data says so now
+                found.at(np.arange(min(2, n)), np.array([last_time]))
+            warn_of_baseline(self.model)
+        _warn_beyond_training(found, last_time)
+        return FittedCurves.of(name, found, np.arange(len(cohort)), cohort)
+
+    def scores(self, cohort: Cohort) -> Floats:
+        check_alignment(time=cohort.labels, data=subject_labels(self.data))
+        return scores_of(self.model, self.data)
 
 
 def curves_of(model: Any, data: Any, cause: int | None) -> ModelCurves | None:
@@ -121,6 +138,8 @@ def warn_of_baseline(model: Any) -> None:
 
 
 def _check_fitted(model: Any) -> None:
+    if isinstance(model, ModelCurves):
+        return
     of_lifelines = comes_from(model, "lifelines")
     name = model.__name__ if isinstance(model, type) else type(model).__name__
     if of_lifelines and lifelines.takes_no_covariates(model):
@@ -128,7 +147,7 @@ def _check_fitted(model: Any) -> None:
         raise InputError(f"{message} Give a regression model.", "models")
     unfitted = not lifelines.is_fitted(model) if of_lifelines else sklearn.is_unfitted(model)
     if unfitted or isinstance(model, type):
-        message = f"This {name} has not been fitted. Fit it first, or use cross_validate."
+        message = f"This {name} has not been fitted. Fit it first, or give validation `cv`."
         raise InputError(message, "models", code="not-fitted")
 
 

@@ -17,7 +17,7 @@ from .._counting.curves import rows_to_compute
 from .._counting.reading import STEP, Reading, reading_at
 from .._counting.values import combine
 from .._errors import InputError
-from .._types import Floats, Integers
+from .._types import Flags, Floats, Integers
 from .curve_forms import as_curves
 
 # From covariates and times, or None for the model's own, to curves in any form and their grid.
@@ -36,6 +36,10 @@ class ModelCurves(ABC):
     def block_size(self, times: Floats) -> int:
         """How many rows to ask for at once."""
         return rows_to_compute(times)
+
+    def keeps_order(self, rows: Integers, times: Floats) -> Flags | None:
+        """If the curves cannot cross, whether they have left their start by each time."""
+        return None
 
     @property
     def is_compact(self) -> bool:
@@ -72,6 +76,14 @@ class CoxCurves(ModelCurves):
         exponent *= -self.hazard_ratio[rows, None]
         survival: Floats = np.exp(exponent, out=exponent)
         return survival
+
+    def keeps_order(self, rows: Integers, times: Floats) -> Flags | None:
+        """Strata may cross, and curves that have reached 0 in floating point tie."""
+        if np.ptp(self.stratum[rows]) > 0:
+            return None
+        own = self.baseline[self.stratum[rows[:1]]]
+        (hazard,) = read_matrix(own, reading_at(self.grid, times, "previous"), 0.0)
+        return hazard > 0 if hazard.max() * self.hazard_ratio[rows].max() < 700 else None
 
 
 @dataclass(frozen=True)

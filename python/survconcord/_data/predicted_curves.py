@@ -51,7 +51,7 @@ class PredictedCurves(Predictions):
 
     def risk_at(self, options: Options) -> Iterator[Floats]:
         values = self._at_horizons(options)
-        if options.checks:
+        if options.checks and options.interpolation:
             self._warn_off_grid(options)
         return risks(values, not self.curves.rising)
 
@@ -114,22 +114,27 @@ class PredictedCurves(Predictions):
 
     def _read_horizons(self, options: Options) -> Floats:
         """Horizons by subjects: the curves' values, for one who has reached any ``tmin``."""
-        curves, cohort, horizons = self.curves, self.cohort, options.horizons
-        interpolation, at = str(options.interpolation), float(horizons[-1])
+        curves, cohort, at = self.curves, self.cohort, float(options.horizons[-1])
         starts = cohort.starting_times(at)
-        read_at, unmoved = starts, starts < 0
-        if interpolation == "next":  # a period in which the window starts belongs to it
-            columns = columns_before(curves.times, starts, inclusive=True) - 1
-            read_at, unmoved = curves.times[columns], columns < 0
-        reading = reading_at(curves.times, np.append(read_at, horizons), interpolation)
-        at_starts, values = np.split(read_columns(curves, reading, options.progress), [len(starts)])
-        at_starts[unmoved] = float(not curves.rising)
+        at_starts, values = np.split(self._values_at(starts, options), [len(starts)])
         if cohort.tmin is not None:
             _condition(at_starts[0].copy(), [at_starts, values], cohort, curves)
         if len(starts) > (cohort.tmin is not None):
             _warn_of_unseen_risk(starts[-1], at_starts[-1], values[-1], curves.rising)
         warn_of_conditional_curves(cohort, curves)
-        _warn_of_grid(curves.times, at, interpolation, cohort)
+        return values
+
+    def _values_at(self, starts: Floats, options: Options) -> Floats:
+        """A row for each of the times at which a risk ``starts``, and then for each horizon."""
+        curves, interpolation = self.curves, str(options.interpolation)
+        read_at, unmoved = starts, starts < 0
+        if interpolation == "next":  # a period in which the window starts belongs to it
+            columns = columns_before(curves.times, starts, inclusive=True) - 1
+            read_at, unmoved = curves.times[columns], columns < 0
+        reading = reading_at(curves.times, np.append(read_at, options.horizons), interpolation)
+        values = read_columns(curves, reading, options.progress)
+        values[np.flatnonzero(unmoved)] = float(not curves.rising)
+        _warn_of_grid(curves.times, float(options.horizons[-1]), interpolation, self.cohort)
         return values
 
 

@@ -1,7 +1,7 @@
 """What a model predicts, as the measures see it. Curves are in ``predicted_curves``."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from typing import Any, ClassVar
@@ -50,6 +50,7 @@ class Probability:
     values
         A probability for each subject; for several horizons, a column for each. With ``cause`` it
         is that cause's cumulative incidence, and with ``tmin`` the risk of one who reaches it.
+        Beside a table of data, as in ``validation``, it may name the columns.
     at
         The horizon, or several that rise.
     survival
@@ -63,7 +64,7 @@ class Probability:
     0.05
     """
 
-    values: Numbers
+    values: Numbers | str | Sequence[str]
     at: float | Numbers = field(kw_only=True)
     survival: bool = field(default=False, kw_only=True)
 
@@ -170,6 +171,9 @@ class Probabilities(Predictions):
     def course(self, horizons: Floats) -> Floats:
         inside = (self.horizons >= horizons[0]) & (self.horizons < horizons[-1] * (1 - 1e-12))
         return np.append(self.horizons[inside], horizons[-1])
+
+    def states(self, at: float) -> bool:
+        return bool(np.isclose(self.horizons, at, 1e-12, 0).any())
 
     def _by(self, at: float | None) -> Floats:
         found = np.flatnonzero(np.isclose(self.horizons, np.nan if at is None else at, 1e-12, 0))

@@ -37,7 +37,7 @@ def refuse_model(values: Any, name: str) -> None:
     if any(map(has, ("fit", "predict", "forward"))) and not has("__array__"):
         raise InputError(
             f"`{name}` must hold numbers; got a model, {type(values).__name__}. Pass what it "
-            "predicts for the subjects.",
+            "predicts for the subjects, or call the measure with (model, data, y).",
             name,
         )
 

@@ -10,6 +10,7 @@ from .._censoring.weights import Linear, Status
 from .._conventions import Convention, Preset
 from .._data.checks import warn_of_direction
 from .._data.cohort import Cohort
+from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
 from .._data.options import Options, as_options
@@ -88,6 +89,7 @@ MEAN_AUC = Measure(
 )
 
 
+@takes_a_model
 def auc(
     time: Numbers,
     event: Numbers,
@@ -164,6 +166,7 @@ def auc(
     return AUC.of(cohort, predictions, times, censoring, options)
 
 
+@takes_a_model
 def mean_auc(
     time: Numbers,
     event: Numbers,

@@ -11,6 +11,7 @@ from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
 from .._conventions import Convention, Preset
 from .._data.cohort import Cohort
+from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
 from .._data.options import Options, Settings, as_options
@@ -118,6 +119,12 @@ SCALED_BRIER = replace(
     compute=partial(score_risks, _scaled_score),
     has_course=False,
 )
+NULL_BRIER = replace(  # only `validation` shows it, beside the model's
+    BRIER,
+    name="null_brier",
+    title="Brier score of the null model",
+    compute=partial(score_risks, lambda status, risk: null_score(status)),
+)
 INTEGRATED_BRIER = replace(
     BRIER,
     name="integrated_brier",
@@ -132,6 +139,7 @@ INTEGRATED_BRIER = replace(
 )
 
 
+@takes_a_model
 def brier(
     time: Numbers,
     event: Numbers,
@@ -167,6 +175,7 @@ def brier(
     return BRIER.of(cohort, predictions, times, censoring, options)
 
 
+@takes_a_model
 def scaled_brier(
     time: Numbers,
     event: Numbers,
@@ -202,6 +211,7 @@ def scaled_brier(
     return SCALED_BRIER.of(cohort, predictions, times, censoring, options)
 
 
+@takes_a_model
 def integrated_brier(
     time: Numbers,
     event: Numbers,

@@ -14,6 +14,7 @@ from .._counting.threads import WORTH_A_THREAD, run
 from .._data.checks import check_cohort
 from .._data.cohort import Cohort
 from .._data.door import kind_of, read_predictions, refuse_kind, with_stated_horizon
+from .._data.fitted import Fitted
 from .._data.options import Options
 from .._data.predictions import Kind, Predictions
 from .._errors import InputError, no_effect, noting
@@ -22,6 +23,12 @@ from .._results.wording import Quantity
 from .._types import Floats, Numbers
 from .._waiting import waiting
 from .weight_checks import check_assumptions, check_weights
+
+
+def check_clusters(cohort: Cohort, options: Options) -> None:
+    if cohort.cluster is not None and not options.se:
+        message = "`cluster` changes only the standard error, so it cannot go with `se=False`."
+        raise InputError(message, "cluster")
 
 
 class Own(NamedTuple):
@@ -54,6 +61,7 @@ class Measure(Quantity, Generic[Result]):
     ) -> Result:
         """The body of the public function."""
         source = as_censoring(censoring, cohort)
+        check_clusters(cohort, options)
         with waiting(f"Computing {self.name}", options.progress):
             return self.estimate(source, *self.read(predictions, times, source, options))
 
@@ -64,6 +72,16 @@ class Measure(Quantity, Generic[Result]):
         cohort, by_label = censoring.cohort, self.takes is Kind.ANY and times is None
         column_is_curve = None if by_label else Kind.CURVES in self.takes
         kind = kind_of(value, self.argument, len(cohort), column_is_curve)
+        if isinstance(value, Fitted):
+            kind = value.kind(scores_only=Kind.CURVES not in self.takes)
+            if kind is Kind.SCORES and not (self.ranks and kind in self.takes):
+                raise InputError(
+                    f"{self.name} needs predicted risks, and this {type(value.model).__name__} "
+                    "has only scores. Use uno, harrell or auc.",
+                    self.argument,
+                )
+            if "interpolation" in given.given:
+                raise no_effect("interpolation", ": a model is asked for the very times needed")
         if kind not in self.takes:
             raise refuse_kind(value, self.argument, kind, len(cohort))
         if "at" in self.options:
@@ -71,6 +89,8 @@ class Measure(Quantity, Generic[Result]):
         for name in given.given - self.uses(kind):
             raise no_effect(name, f": `{self.argument}` holds {kind}, and not curves")
         options = self.settle(given, kind, censoring)
+        if isinstance(value, Fitted):
+            options = replace(options, interpolation=None)
         wanted = self.times_read(cohort, options) if times is None and kind is Kind.CURVES else None
         return read_predictions(value, times, kind, self.argument, cohort, given, wanted), options
 
@@ -150,9 +170,6 @@ class Measure(Quantity, Generic[Result]):
         convention, name, tmin = options.convention, options.convention.name, options.tmin
         if self.needs_cause and options.cause is None:
             raise InputError(f"{self.name} needs `cause`.", "cause")
-        if options.n_clusters is not None and not options.se:
-            message = "`cluster` changes only the standard error, so it cannot go with `se=False`."
-            raise InputError(message, "cluster")
         if options.n_clusters == 1:
             message = "`cluster` must name at least two clusters that have weight; got one."
             raise InputError(message, "cluster")

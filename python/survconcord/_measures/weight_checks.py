@@ -68,7 +68,7 @@ def check_weights(censoring: Censoring, options: Options, found: Finding, under:
 def _misfit(status: Status, cohort: Cohort) -> tuple[float, float]:
     """The mean weight in the stratum where it is furthest from 1, and that distance in errors."""
     strata, weights = cohort.stratum, status.case_weights * cohort.scored
-    sizes = np.maximum(np.bincount(strata, weights), 1e-300)
+    sizes = np.maximum(np.bincount(strata, weights), 1e-100)
     means = np.bincount(strata, weights * status.weight) / sizes
     squares = np.bincount(strata, np.square(weights * (status.weight - means[strata])))
     rows = np.bincount(strata, weights > 0)

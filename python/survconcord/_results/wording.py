@@ -186,7 +186,7 @@ def _on_pairs(settings: Settings) -> list[str]:
         sentences.append(
             f"Pairs were weighted by the inverse probability of {chance(settings)}{floor}."
         )
-        sentences.append(_assumption(settings))
+        sentences.append(assumption(settings))
     else:
         sentences.append("Pairs were not weighted, so the index also depends on the censoring.")
     if settings.weighted:
@@ -196,7 +196,7 @@ def _on_pairs(settings: Settings) -> list[str]:
     return sentences
 
 
-def _assumption(settings: Settings) -> str:
+def assumption(settings: Settings) -> str:
     what = "Entry and censoring were" if settings.entry else "Censoring was"
     given = ["the stratum"] if settings.n_strata else []
     given += ["the group of predicted risk"] if settings.censoring == "by-risk" else []
@@ -263,7 +263,7 @@ def of_horizons(measures: Collection[Quantity], settings: Settings, has_error: b
     sentences = [
         opening(f"Performance at {when(settings)}", by, settings),
         *_on_curves(settings),
-        *_on_entry(settings),
+        *on_window(settings),
         *(one.method(settings) for one in measures if one.method),
     ]
     if ranks:
@@ -277,7 +277,7 @@ def of_horizons(measures: Collection[Quantity], settings: Settings, has_error: b
         f"{'counted' if convention.survives_if_censored else 'did not count'} as having survived "
         "it."
     )
-    sentences.append(_assumption(settings))
+    sentences.append(assumption(settings))
     if within:
         what = "Pairs and Kaplan-Meier estimates" if ranks else "Kaplan-Meier estimates"
         sentences.append(f"{what} were formed{within}.")
@@ -302,7 +302,7 @@ def _on_curves(settings: Settings) -> list[str]:
     return [f"{cause} Predicted {curves} curves were read {how}.".lstrip()]
 
 
-def _on_entry(settings: Settings) -> list[str]:
+def on_window(settings: Settings) -> list[str]:
     sentences = ["Each subject was at risk from its entry to its exit only."] * settings.entry
     if settings.tmin is not None:
         sentences.append(f"Risks were conditional on reaching time {settings.tmin:g} event-free.")
@@ -325,8 +325,8 @@ def of_calibration(
     sentences = [
         f"Calibration at {when(settings)} was assessed with survconcord {__version__}.",
         *_on_curves(settings),
-        *_on_entry(settings),
-        _assumption(settings),
+        *on_window(settings),
+        assumption(settings),
         f"The observed risk, {estimator}, was set against the mean predicted risk, overall and in "
         "quantile groups; the interval of their ratio was formed on the log scale, allowing for "
         "the sampling error of both.",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from ..._data.options import as_options
 from ..._data.resamples import as_generator, as_resampling
 from ..._data.vectors import as_grid
 from ..._errors import (
-    InputError,
     NoComparablePairsError,
     SurvConcordWarning,
     collect_warnings,
@@ -23,6 +21,7 @@ from ..._errors import (
 )
 from ..._measures.brier import BRIER
 from ..._measures.calibration.calibrate import How, as_method
+from ..._measures.measure import check_clusters
 from ..._types import Array, CalibrationMethod, Interpolation, Labels, Numbers, Ranking
 from ..._waiting import waiting
 from ..evaluate import check_intervals, evaluate_jobs
@@ -132,12 +131,11 @@ def cross_validate(
     options = as_options(
         ties, se, progress, interpolation, at=at, tmax=tmax, eps=eps, rank_by=rank_by
     )
+    check_clusters(cohort, options)
     whole, plan = as_censoring(censoring, cohort), Plan(options, convention is not None)
     resampling = as_resampling(n_resamples, None if n_resamples is None else rng)
     calibrating = How(as_method(calibration, "calibration"), resampling)
     check_intervals(plan, confidence_level, small_sample, calibrating)
-    if not (n_jobs is None or (isinstance(n_jobs, Integral) and n_jobs)):
-        raise InputError(f"`n_jobs` must be a whole number other than 0; got {n_jobs!r}.", "n_jobs")
     if n_halves is not None:
         n_halves = as_n_halves(n_halves, cohort)
         if not se:

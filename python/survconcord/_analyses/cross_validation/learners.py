@@ -1,9 +1,10 @@
 """Each model fitted in each split, and what it predicts for the rows held out."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from numbers import Integral
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Fittable(Protocol):
     def fit(self) -> Callable[..., object]: ...
 
 
+Done = TypeVar("Done")
 Learner = Fittable | Callable[[Any, Any, Any, Any], object]
 
 
@@ -167,19 +169,25 @@ class Learners:
     n_jobs: int | None = None
     rng: np.random.Generator | None = None  # seeds the estimators whose `random_state` is None
 
+    def __post_init__(self) -> None:
+        if not (self.n_jobs is None or (isinstance(self.n_jobs, Integral) and self.n_jobs)):
+            message = f"`n_jobs` must be a whole number other than 0; got {self.n_jobs!r}."
+            raise InputError(message, "n_jobs")
+
+    def seeds(self, n_splits: int) -> list[int | None]:
+        return [
+            None if self.rng is None else int(self.rng.integers(2**31)) for _ in range(n_splits)
+        ]
+
     def fit(self, splits: Sequence[Split], progress: bool | None) -> dict[str, list[Fit]]:
         """By model, its fit in each split."""
-        seeds = [None if self.rng is None else int(self.rng.integers(2**31)) for _ in splits]
+        seeds = self.seeds(len(splits))
         tasks = [
             (name, model, split, seed, len(splits))
             for name, model in self.models.items()
             for split, seed in zip(splits, seeds, strict=True)
         ]
-        done: Iterator[Fit] = (self.training.run(*task) for task in tasks)
-        if self.n_jobs not in (None, 1):
-            joblib = require("joblib", "parallel")
-            pool = joblib.Parallel(self.n_jobs, return_as="generator")
-            done = pool(joblib.delayed(self.training.run)(*task) for task in tasks)
+        done = in_processes(self.training.run, tasks, self.n_jobs)
         by_model: dict[str, list[Fit]] = {name: [] for name in self.models}
         with counted(done, len(tasks), "fit", progress) as bar:
             for fit, (name, *_) in zip(bar, tasks, strict=True):
@@ -187,6 +195,18 @@ class Learners:
                     warn_of_kept_curves(name, fit.predicted, len(splits))
                 by_model[name].append(fit)
         return by_model
+
+
+def in_processes(
+    function: Callable[..., Done], tasks: Iterable[tuple[Any, ...]], n_jobs: int | None
+) -> Iterator[Done]:
+    """The results in order."""
+    if n_jobs in (None, 1):
+        return (function(*task) for task in tasks)
+    joblib = require("joblib", "parallel")
+    pool = joblib.Parallel(n_jobs, return_as="generator")
+    done: Iterator[Done] = pool(joblib.delayed(function)(*task) for task in tasks)
+    return done
 
 
 def pass_on_warnings(name: str, fits: Sequence[Fit], splits: Sequence[Split]) -> list[str]:

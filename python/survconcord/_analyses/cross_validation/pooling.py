@@ -14,7 +14,7 @@ from ..._counting.curves import rows_to_compute
 from ..._counting.reading import reading_at
 from ..._data.cohort import Cohort
 from ..._data.curve_forms import LazyCurves
-from ..._data.door import read_predictions
+from ..._data.door import kind_of, read_predictions
 from ..._data.fitted import LITTLE_BEYOND
 from ..._data.model_curves import read_matrix
 from ..._data.options import Options
@@ -83,6 +83,16 @@ def pool_again(
             predictions = _read_like(job.predictions, values, cohort, job.requests[0].options)
             jobs.append(Job(job.model, predictions, job.requests))
     return Pooled(pooled, jobs, [])
+
+
+def read_held_out(
+    name: str, held_out: HeldOut, split: Split, cohort: Cohort, needs: Needs, options: Options
+) -> Predictions:
+    """What one fit predicts, for a split that tests all the rows of ``cohort`` in order."""
+    stacked = _stack(name, [held_out], [split], len(cohort), needs)
+    values, grid = stacked if isinstance(stacked, tuple) else (stacked, None)
+    kind = kind_of(values, "predictions", len(cohort), column_is_curve=grid is not None)
+    return read_predictions(values, grid, kind, "predictions", cohort, options, None)
 
 
 def _read_like(like: Predictions, stacked: Any, cohort: Cohort, options: Options) -> Predictions:

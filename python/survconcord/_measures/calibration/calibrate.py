@@ -12,6 +12,7 @@ from ..._censoring.source import Censoring
 from ..._censoring.weights import Linear
 from ..._conventions import CONVENTIONS
 from ..._data.checks import check_cohort
+from ..._data.columns import takes_a_model
 from ..._data.door import PredictionsLike
 from ..._data.follow_up import as_cohort
 from ..._data.options import Options, as_options
@@ -47,6 +48,7 @@ from .sample import Sample
 _PERCENTILES = np.arange(1, 100) / 100  # of the predictions, where the curve is tabulated
 
 
+@takes_a_model
 def calibration(
     time: Numbers,
     event: Numbers,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..._censoring.choice import CensoringLike
 from ..._conventions import Convention, Preset
+from ..._data.columns import takes_a_model
 from ..._data.door import PredictionsLike
 from ..._data.follow_up import as_cohort
 from ..._data.options import as_options
@@ -41,6 +42,7 @@ UNO_AT, HARRELL_AT = (
 )
 
 
+@takes_a_model
 def uno(
     time: Numbers,
     event: Numbers,
@@ -75,6 +77,7 @@ def uno(
     return UNO.of(cohort, risk, None, censoring, options)
 
 
+@takes_a_model
 def harrell(
     time: Numbers,
     event: Numbers,
@@ -112,6 +115,7 @@ def harrell(
     return HARRELL.of(cohort, risk, None, None, options)
 
 
+@takes_a_model
 def uno_at(
     time: Numbers,
     event: Numbers,
@@ -144,6 +148,7 @@ def uno_at(
     return UNO_AT.of(cohort, surv, times, censoring, options)
 
 
+@takes_a_model
 def harrell_at(
     time: Numbers,
     event: Numbers,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ..._censoring.choice import CensoringLike
 from ..._conventions import Convention, Preset
+from ..._data.columns import takes_a_model
 from ..._data.door import PredictionsLike
 from ..._data.follow_up import as_cohort
 from ..._data.options import as_options
@@ -43,6 +44,7 @@ TD_UNO_COMPETING = replace(
 )
 
 
+@takes_a_model
 def td_uno(
     time: Numbers,
     event: Numbers,
@@ -70,6 +72,9 @@ def td_uno(
     It is concordant if the case's predicted survival at t is the lower. Weighting each pair by
     1 / G(t)^2, where G(t) is the chance of being uncensored at t, removes the bias of censoring.
     By default a tie in prediction earns 1/2, and subjects who share a time are not a pair.
+
+    Like every measure, it also takes a fitted model, as ``td_uno(model, data, y)``. The outcomes
+    ``y`` are as in ``validation``, and the values for each subject may name columns of ``data``.
 
     Parameters
     ----------
@@ -148,6 +153,7 @@ def td_uno(
     return TD_UNO.of(cohort, surv, times, censoring, options)
 
 
+@takes_a_model
 def antolini(
     time: Numbers,
     event: Numbers,
@@ -183,6 +189,7 @@ def antolini(
     return ANTOLINI.of(cohort, surv, times, None, options)
 
 
+@takes_a_model
 def td_uno_competing(
     time: Numbers,
     event: Numbers,

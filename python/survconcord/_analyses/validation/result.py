@@ -1,0 +1,68 @@
+"""The result of ``validation``."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..._stored import public
+from .methods import Study, describe
+
+
+@public
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Validation:
+    """What ``validation`` returns. In its data frames, ``group`` is "all" for everyone.
+
+    Attributes
+    ----------
+    table
+        ``model``, ``group``, ``at``, ``measure``, ``estimate``, ``standard_error``, ``ci_low`` and
+        ``ci_high``; with ``optimism``, also ``apparent``. A measure has its function's name, or
+        that of a number of ``Calibration``; or is ``null_brier``, or ``ici_noise``, the mean ICI of
+        a perfectly calibrated model.
+    cohort
+        For each ``group`` and ``at``: the ``subjects``; the ``events``, the ``competing`` events
+        and the ``censored`` before then; those ``at_risk`` then; the ``observed_risk``; the
+        ``median_follow_up``, by reverse Kaplan-Meier; the subjects ``dropped`` for missing values;
+        and a ``note`` if it has no estimates.
+    differences
+        ``model_a``, ``model_b``, ``group``, ``at``, ``measure``, the ``difference`` a - b, its
+        ``standard_error``, ``ci_low``, ``ci_high`` and ``pvalue``.
+    group_differences
+        With ``by``, the same for ``model``, ``group_a`` and ``group_b``.
+    pooled
+        With ``centres``: ``model``, ``at``, ``measure``, ``estimate``, ``ci_low``, ``ci_high``,
+        ``prediction_low``, ``prediction_high``, ``tau`` on the scale of pooling, and ``n_centres``.
+    predictions
+        Each ``subject``'s ``risk`` by each ``at``, from each ``model``, in each ``imputation`` if
+        there are several. Under ``cv`` it is the one predicted while the subject was held out.
+    left_out
+        ``model``, ``group``, ``at``, ``measure`` (empty for all of them) and the ``reason``.
+    by_time, calibration_curves, calibration_groups
+        The numbers behind the figures.
+    notes
+        Every warning, and then what was noticed but changes too little to be warned of.
+    """
+
+    table: pd.DataFrame
+    cohort: pd.DataFrame
+    differences: pd.DataFrame
+    group_differences: pd.DataFrame
+    pooled: pd.DataFrame
+    predictions: pd.DataFrame
+    left_out: pd.DataFrame
+    by_time: pd.DataFrame
+    calibration_curves: pd.DataFrame
+    calibration_groups: pd.DataFrame
+    notes: tuple[str, ...]
+    confidence_level: float
+    _n_warnings: int  # the first of the notes
+    _study: dict[str, object] = field(repr=False)  # a `Study`, as a plain dictionary for pickles
+
+    @property
+    def _design(self) -> Study:
+        return Study(**self._study)  # type: ignore[arg-type]
+
+    def methods(self) -> str:
+        """Say what was done, for the methods section of a paper."""
+        return describe(self._design, set(self.table["measure"]))

@@ -1,0 +1,266 @@
+"""Every measure of several models, at each horizon, in one group of subjects."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._censoring.source import Censoring
+from ..._conventions import CONVENTIONS
+from ..._data.cohort import Cohort
+from ..._data.fitted_curves import FittedCurves
+from ..._data.options import Options
+from ..._data.predictions import Kind, Predictions, Probabilities, Scores
+from ..._errors import CensoringError, NoComparablePairsError, SurvConcordWarning
+from ..._measures.auc import AUC
+from ..._measures.brier import BRIER, INTEGRATED_BRIER, NULL_BRIER, SCALED_BRIER
+from ..._measures.calibration.calibrate import How, calibrate
+from ..._measures.concordance.fixed_ranking import HARRELL, UNO
+from ..._measures.concordance.time_dependent import TD_UNO, TD_UNO_COMPETING
+from ..._measures.measure import Measure
+from ..._results.calibration import NUMBERS
+from ..._types import Floats, Integers
+from ..models import on_behalf_of
+from . import figures
+from .figures import Scope
+from .numbers import Key, Number
+
+ALL = "all"
+# R's rules for ties, with errors that allow for estimating G and that count each pair once.
+CONVENTION = replace(CONVENTIONS["survival"], censoring_variance=True, count_pairs_once=True)
+OF_RISKS = ("brier", "null_brier", "scaled_brier", "integrated_brier", *NUMBERS)
+_N_INTERVALS = 50  # of the integrated Brier score
+_FEWEST_SUBJECTS, _FEWEST_EVENTS = 10, 2  # for a group to get estimates
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is asked of every model and group."""
+
+    horizons: Floats
+    binomial: bool
+    small_sample: bool
+    level: float
+    extras: figures.Extras
+    se: bool = True
+    checks: bool = True  # and figures; a repetition needs neither
+
+    @property
+    def quick(self) -> "Design":
+        return replace(self, se=False, checks=False)
+
+    def options(self, at: float | tuple[float, ...], interpolation: str | None) -> Options:
+        tmax = at[-1] if isinstance(at, tuple) else at
+        return Options(
+            convention=CONVENTION,
+            at=at,
+            tmax=tmax,
+            interpolation=interpolation,
+            se=self.se,
+            checks=self.checks,
+            progress=False,
+        )
+
+    def wanted(self, cohort: Cohort) -> Floats:
+        """All the times at which curves will be read."""
+        times = [cohort.event_times[cohort.event_times <= self.horizons[-1]]]
+        times += [x for at in self.horizons for x in (span(cohort, at), cohort.starting_times(at))]
+        return np.unique(np.concatenate(times))
+
+
+class Model(NamedTuple):
+    predictions: Predictions
+    between: str = "linear"  # how its curves are read between their times
+
+    def take(self, rows: Integers, cohort: Cohort) -> "Model":
+        return Model(self.predictions.take(rows, cohort), self.between)
+
+    @property
+    def interpolation(self) -> str | None:
+        return None if isinstance(self.predictions, FittedCurves) else self.between
+
+
+@dataclass
+class Scored:
+    numbers: dict[Key, Number] = field(default_factory=dict)
+    left_out: dict[Key, str] = field(default_factory=dict)  # why a number is missing
+    tables: dict[str, list[pd.DataFrame]] = field(default_factory=dict)  # for the figures
+    warnings: dict[tuple[str, Any], list[SurvConcordWarning]] = field(default_factory=dict)
+    notes: dict[str, dict[str, None]] = field(default_factory=dict)  # the models that each concerns
+
+
+def span(cohort: Cohort, at: float) -> Floats:
+    """The horizons of the integrated Brier score: from where the risk starts, to ``at``."""
+    starts = cohort.starting_times(at)
+    return np.linspace(starts.max(initial=0), at, _N_INTERVALS + 1)[int(len(starts) > 0) :]
+
+
+def why_unscored(cohort: Cohort, at: float) -> str | None:
+    """For a group. The whole cohort gets an error instead."""
+    n_subjects, n_events = cohort.sizes(at)
+    if n_events == 0:
+        return "it has no event by the horizon"
+    if cohort.n_followed(at) == 0:
+        return "nobody in it is followed to the horizon"
+    if n_subjects < _FEWEST_SUBJECTS or n_events < _FEWEST_EVENTS:
+        return f"it is too small: it needs {_FEWEST_SUBJECTS} subjects and {_FEWEST_EVENTS} events"
+    if cohort.design["n_clusters"] == 1:
+        return "it is a single cluster, which gives no standard error"
+    return None
+
+
+def harrell_of(model: Model, censoring: Censoring, design: Design) -> float:
+    """Harrell's C alone, at the last horizon; NaN if there are no pairs."""
+    options = design.options(float(design.horizons[-1]), model.interpolation)
+    (values,) = model.predictions.ranking(options)
+    try:
+        settled = HARRELL.settle(options, Kind.SCORES, censoring)
+        return HARRELL.estimate(censoring, Scores("risk", values, values), settled).estimate
+    except NoComparablePairsError:
+        return np.nan
+
+
+def score_group(
+    scored: Scored, group: Any, censoring: Censoring, models: Mapping[str, Model], design: Design
+) -> None:
+    """Add the group's numbers to ``scored``."""
+    for name, model in models.items():
+        with on_behalf_of(name, scored.warnings.setdefault((name, group), [])):
+            for at in design.horizons.tolist():
+                work = _Work(scored, Key(name, group, at, ""), censoring, model, design)
+                if group is not ALL and (reason := why_unscored(censoring.cohort, at)):
+                    work.leave_out([""], reason)
+                else:
+                    work.run()
+            if design.checks and group is ALL and len(design.horizons):
+                options = design.options(float(design.horizons[-1]), model.interpolation)
+                for table in figures.over_time(
+                    censoring, model.predictions, options, design.level, design.small_sample
+                ):
+                    scored.tables.setdefault("by_time", []).append(
+                        table.assign(model=name, group=group)
+                    )
+
+
+@dataclass(frozen=True)
+class _Work:
+    """One model, in one group, at one horizon."""
+
+    scored: Scored
+    key: Key
+    censoring: Censoring
+    model: Model
+    design: Design
+
+    def run(self) -> None:
+        predictions, at, cohort = self.model.predictions, self.key.at, self.censoring.cohort
+        options = self.design.options(at, self.model.interpolation)
+        if isinstance(predictions, Probabilities):
+            if not predictions.states(at):
+                self.leave_out([""], "it states no risk by this horizon")
+                return
+            predictions = replace(predictions, ranked_at=at)
+        kind = predictions.kind
+        # The AUC goes first, since its errors say best what is wrong with a horizon.
+        self.add(AUC, predictions, options)
+        ranking, quiet = predictions, options
+        if kind is Kind.CURVES:
+            self.add(
+                TD_UNO if cohort.cause is None else TD_UNO_COMPETING, predictions, options, "td_uno"
+            )
+            with self.or_left_out(["uno", "harrell"]):
+                (values,) = predictions.ranking(options)
+                ranking, quiet = (
+                    Scores(predictions.name, values, values),
+                    replace(options, checks=False),
+                )
+        else:
+            self.leave_out(["td_uno"], "it needs whole curves")
+        for measure in (UNO, HARRELL):
+            self.add(measure, ranking, replace(quiet, shared=True))
+        if kind is Kind.SCORES:
+            self.leave_out(
+                OF_RISKS, "a score only ranks. If it is a probability, say so with its horizon"
+            )
+        else:
+            self.add_risks(predictions, options)
+        if self.design.checks:
+            with self.or_left_out([]):
+                scope = Scope(
+                    self.censoring,
+                    predictions,
+                    AUC.settle(options, kind, self.censoring),
+                    self.design.level,
+                    self.design.small_sample,
+                )
+                self.add_tables(
+                    figures.at_horizon(scope, self.design.extras, self.key.group is ALL)
+                )
+
+    def add_risks(self, predictions: Predictions, options: Options) -> None:
+        self.add(BRIER, predictions, options)
+        quiet = replace(options, checks=False)
+        self.add(NULL_BRIER, predictions, quiet)
+        self.add(SCALED_BRIER, predictions, quiet)
+        if predictions.kind is Kind.CURVES:
+            horizons = tuple(span(self.censoring.cohort, self.key.at).tolist())
+            with self.or_left_out(["integrated_brier"], always=True):
+                self.add(INTEGRATED_BRIER, predictions, replace(quiet, at=horizons))
+        else:
+            self.leave_out(["integrated_brier"], "it needs whole curves")
+        with self.or_left_out(NUMBERS):
+            settled = BRIER.settle(options, predictions.kind, self.censoring)
+            how = How(self.design.binomial, n_groups=None if self.design.checks else 1)
+            found = calibrate(self.censoring, predictions, settled, how)
+            numbers = {
+                x: Number.of(one, self.design.small_sample) for x, one in found.estimates.items()
+            }
+            numbers |= {"ici_noise": Number(found.ici_noise[0])} if found.ici_noise else {}
+            for name, number in numbers.items():
+                if np.isnan(number.value):
+                    self.leave_out([name], "its regression could not be fitted")
+                else:
+                    self.scored.numbers[self.key._replace(measure=name)] = number
+            self.add_notes(found.notes)
+            if self.design.checks:
+                self.add_tables(figures.of_calibration(found, self.design.level))
+
+    def add(
+        self, measure: Measure[Any], predictions: Predictions, options: Options, name: str = ""
+    ) -> None:
+        name = name or measure.name
+        with self.or_left_out([name]):
+            settled = measure.settle(options, predictions.kind, self.censoring)
+            result = measure.estimate(self.censoring, predictions, settled)
+            self.scored.numbers[self.key._replace(measure=name)] = Number.of(
+                result, self.design.small_sample
+            )
+            self.add_notes(result.notes)
+
+    def add_notes(self, notes: Sequence[str]) -> None:
+        for text in notes if self.key.group is ALL and self.design.checks else ():
+            self.scored.notes.setdefault(text, {})[self.key.model] = None
+
+    def add_tables(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        model, group, at, _ = self.key
+        for name, table in tables.items():
+            self.scored.tables.setdefault(name, []).append(
+                table.assign(model=model, group=group, at=at)
+            )
+
+    def leave_out(self, measures: Any, reason: str) -> None:
+        for name in measures:
+            self.scored.left_out[self.key._replace(measure=name)] = reason
+
+    @contextmanager
+    def or_left_out(self, measures: Any, always: bool = False) -> Iterator[None]:
+        """A group never spoils the others. For the whole cohort the error stands."""
+        try:
+            yield
+        except (NoComparablePairsError, CensoringError) as error:
+            if self.key.group is ALL and not always:
+                raise
+            self.leave_out(measures, str(error).rstrip("."))
