@@ -36,6 +36,7 @@ nav:
   - Reference:
       - docs/reference/indices.md
       - docs/reference/horizons.md
+      - docs/reference/usefulness.md
       - docs/reference/comparing.md
       - docs/reference/results.md
       - docs/reference/diagnostics.md

@@ -43,6 +43,10 @@ from ._measures.concordance.fixed_ranking import uno_at as uno_at
 from ._measures.concordance.time_dependent import antolini as antolini
 from ._measures.concordance.time_dependent import td_uno as td_uno
 from ._measures.concordance.time_dependent import td_uno_competing as td_uno_competing
+from ._measures.d_calibration import d_calibration as d_calibration
+from ._measures.decision_curve import decision_curve as decision_curve
+from ._measures.risk_groups import risk_groups as risk_groups
+from ._measures.roc import roc_at as roc_at
 from ._results.calibration import Calibration as Calibration
 from ._results.calibration import CalibrationEstimate as CalibrationEstimate
 from ._results.comparison import Comparison as Comparison
@@ -50,5 +54,9 @@ from ._results.comparison import compare as compare
 from ._results.estimate import ConcordanceResult as ConcordanceResult
 from ._results.estimate import Estimate as Estimate
 from ._results.horizon_result import HorizonResult as HorizonResult
+from ._results.tabulated import ROC as ROC
+from ._results.tabulated import DCalibration as DCalibration
+from ._results.tabulated import DecisionCurve as DecisionCurve
+from ._results.tabulated import RiskGroups as RiskGroups
 
 __version__: str

@@ -3,10 +3,13 @@
 import math
 from numbers import Real
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
+from .._data.cohort import Cohort
 from .._errors import InputError
+from .._scalars import as_flag
 from .._types import Floats
 
 _NOTABLY_WIDER = 1.05  # a printed result shows its small-sample interval from this ratio on
@@ -91,3 +94,53 @@ def interval(
     shrink = math.exp(-min(z * error / (estimate * (1 - estimate)), 700))
     low = estimate * shrink / (estimate * shrink + (1 - estimate))
     return low, estimate / (estimate + (1 - estimate) * shrink)
+
+
+class Measured(NamedTuple):
+    """An estimate with its error, for a table that has too many to keep the influence of each."""
+
+    estimate: float
+    error: float
+    degrees: float
+
+    @classmethod
+    def of(cls, estimate: float, contributions: Floats) -> "Measured":
+        return cls(estimate, standard_error(contributions), degrees_of_freedom(contributions))
+
+    @classmethod
+    def from_moments(cls, estimate: float, second: float, fourth: float, n: int) -> "Measured":
+        """The same from the sums of the squares and the fourth powers of ``n`` contributions."""
+        degrees = 3 * second**2 / fourth if fourth > 0 else math.inf
+        return cls(estimate, math.sqrt(second), min(max(n - 1, 1), degrees))
+
+
+def measured(estimate: float, influence: Floats | None, cohort: Cohort) -> Measured:
+    if influence is None:
+        return Measured(estimate, math.nan, math.nan)
+    parts = cohort.contributions(influence)
+    degrees = degrees_of_freedom(parts, cohort.design["n_clusters"])
+    return Measured(estimate, standard_error(parts), degrees)
+
+
+class Confidence(NamedTuple):
+    """Which intervals a table is to have."""
+
+    level: float = 0.95
+    small_sample: bool = False
+
+    def row(self, one: Measured, limits: tuple[float, float]) -> tuple[float, float, float, float]:
+        """The estimate, its standard error, and the two ends of its interval."""
+        degrees = one.degrees if self.small_sample else None
+        ends = interval(one.estimate, one.error, self.level, limits, degrees)
+        return one.estimate, one.error, *ends
+
+    def of_unanimous(self, share: float, weights: Floats) -> tuple[float, float, float, float]:
+        """A share of 0 or 1 has no influence. It gets the exact binomial limit at Kish's size."""
+        scaled = weights / weights.sum()
+        least = ((1 - self.level) / 2) ** float(np.square(scaled).sum())
+        return (1.0, 0.0, least, 1.0) if share else (0.0, 0.0, 0.0, 1 - least)
+
+
+def as_confidence(confidence_level: float, small_sample: bool) -> Confidence:
+    critical_value(confidence_level)
+    return Confidence(float(confidence_level), as_flag(small_sample, "small_sample"))

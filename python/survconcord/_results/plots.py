@@ -23,7 +23,7 @@ REFERENCE = "0.35"
 MODELS = list(
     zip((WEIGHTED, UNWEIGHTED, "#009E73", "#CC79A7", "#D55E00", "#56B4E9"), "os^Dv*", strict=True)
 )  # a colour and a marker for each
-_MOST_BANDS = 3  # more than these hide each other
+MOST_BANDS = 3  # more than these hide each other
 
 
 def prepare_axes(ax: Axes | None, size: tuple[float, float] = (5.2, 3.4)) -> Axes:
@@ -90,7 +90,7 @@ def plot_over_time(
         (lines[f" {name}"],) = ax.plot(
             table["time"], table["estimate"], marker=marker, color=colour, ms=3.5
         )
-        if len(tables) <= _MOST_BANDS and table["ci_low"].notna().any():
+        if len(tables) <= MOST_BANDS and table["ci_low"].notna().any():
             banded = True
             interval = table["time"], table["ci_low"], table["ci_high"]
             if len(table) == 1:

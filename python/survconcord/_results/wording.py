@@ -309,6 +309,17 @@ def _on_entry(settings: Settings) -> list[str]:
     return sentences
 
 
+def on_design(settings: Settings) -> list[str]:
+    """The sentences on curves, entry, weights and assumptions, for a result that is a table."""
+    assumed = "Censoring was assumed to be independent of the outcome, given the predictions."
+    return [
+        *_on_curves(settings),
+        *_on_entry(settings),
+        _assumption(settings) if settings.censoring else assumed,
+        *["Subjects carried case weights."] * settings.weighted,
+    ]
+
+
 def of_calibration(
     settings: Settings,
     *,

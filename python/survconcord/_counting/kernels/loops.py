@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..._types import Floats, Integers, Positions
+from ..._types import Flags, Floats, Integers, Positions
 from .. import CASE, CENSORED, COMPETING
 from .compiler import kernel, unsigned
 
@@ -107,3 +107,28 @@ def add_censoring_effect(
             for position in range(bounds[group, 0], bounds[group + 1, 0]):
                 is_censored = position >= bounds[group, CENSORED]
                 influence[order[position]] += jump - expected if is_censored else of_event
+
+
+@kernel
+def incidence(
+    weights: Floats, failed: Flags, case: Flags, beyond: float, influence: Floats
+) -> tuple[float, float]:
+    """``influence`` first holds 1 over the weight at risk. No loop branches on an outcome."""
+    n, at_risk, risk = len(weights), beyond, 0.0
+    for step in range(n):  # backwards, the risk is that of one who reaches the row
+        i = unsigned(n - 1 - step)
+        at_risk += weights[i]
+        influence[i] = 1 / at_risk
+        share = weights[i] * influence[i]
+        risk = risk * (1 - share * failed[i]) + share * case[i]
+    before, to_come, lowered = 1.0, risk, 0.0
+    last = 1 / beyond if beyond > 0 else 0.0
+    for i in range(n):
+        hazard = failed[i] * weights[i] * influence[i]
+        to_come -= before * hazard * case[i]
+        over_spared = influence[i + 1] if i + 1 < n else last
+        own = case[i] * before * influence[i] - failed[i] * to_come * over_spared
+        lowered += own * hazard
+        before *= 1 - hazard
+        influence[i] = own - lowered
+    return risk, -lowered

@@ -88,24 +88,29 @@ class Sample:
         return self._own[1]
 
     @cached_property
-    def shares(self) -> Floats:
-        """Each subject's part in the population, of which late entrants are only the survivors."""
-        if not self.cohort.spells or (status := self._own[0]) is None:
-            return self.weights
+    def mass(self) -> Floats | None:
+        """Each subject's case weight times its censoring weight; None if the risk is unknown."""
+        if (status := self._own[0]) is None:
+            return None
         return status.mass[self.rows] if self.given else status.mass
 
     @cached_property
+    def shares(self) -> Floats:
+        """Each subject's part in the population, of which late entrants are only the survivors."""
+        return self.mass if self.cohort.spells and self.mass is not None else self.weights
+
+    @cached_property
     def observed(self) -> Linear:
-        return self._mean(self.cohort.event)
+        return self.mean(self.cohort.event)
 
     @cached_property
     def expected(self) -> Linear:
         if self.cohort.spells:
-            return self._mean(self.risk)
+            return self.mean(self.risk)
         mean = float(np.average(self.risk, weights=self.weights))
         return Linear(mean, self.spread((self.risk - mean) / self.weights.sum()))
 
-    def _mean(self, values: Floats | Flags) -> Linear:
+    def mean(self, values: Floats | Flags) -> Linear:
         """The influence is by row of the whole cohort."""
         if (status := self._own[0]) is None:
             return Linear(np.nan, None)
