@@ -18,6 +18,7 @@ BENCHMARKS = (
     "peers.on_a_dense_grid",
     "peers.on_scores",
     "horizons.against_score",
+    "decision_curves.against_dcurves",
     "start_stop.against_r",
     "scaling.on_periods",
     "scaling.on_continuous_times",

@@ -16,8 +16,8 @@ for _package in ("survival", "pec", "ranger", "riskRegression", "rms"):
 
 # A private environment, because other tests share the embedded R.
 _scripts = robjects.r["new.env"]()
-for _name in ("curves.R", "survival.R", "pec.R", "censoring.R", "horizons.R", "calibration.R"):
-    robjects.r["source"](str(SCRIPTS / _name), local=_scripts)
+for _name in ("curves", "survival", "pec", "censoring", "horizons", "calibration", "thresholds"):
+    robjects.r["source"](str(SCRIPTS / f"{_name}.R"), local=_scripts)
 for _name in ("cohorts.R", "cox.R"):
     robjects.r["source"](str(Path(__file__).with_name(_name)), local=_scripts)
 
