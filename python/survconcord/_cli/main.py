@@ -9,17 +9,18 @@ from .._errors import SurvConcordError
 from .._version import __version__
 from . import demo, study
 from .score import flags as score
+from .validate import flags as validate
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return the exit status."""
     parser = argparse.ArgumentParser(
         prog="survconcord",
-        description="Measure how well a survival model ranks subjects.",
+        description="Validate a survival model: its discrimination, calibration and usefulness.",
     )
     parser.add_argument("--version", action="version", version=f"survconcord {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (demo, score, study):
+    for command in (validate, score, demo, study):
         command.add_parser(commands)
     options = parser.parse_args(arguments)
     try:

@@ -139,3 +139,16 @@ def as_html(
     ]
     blocks += [f"<p><small>{escape(note)}</small></p>" for note in notes]
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *blocks, "</div>"])
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """A quote keeps a spreadsheet from running a name, and a mark tells Excel of UTF-8."""
+
+    def inert(value: Any) -> Any:
+        is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + value if is_formula else value
+
+    words = table.select_dtypes(exclude="number")
+    table = table.assign(**{str(name): words[name].astype(object).map(inert) for name in words})
+    text = table.to_csv(index=False, lineterminator="\n")
+    return text if text.isascii() else "\N{BYTE ORDER MARK}" + text

@@ -314,8 +314,8 @@ def on_design(settings: Settings) -> list[str]:
     assumed = "Censoring was assumed to be independent of the outcome, given the predictions."
     return [
         *_on_curves(settings),
-        *_on_entry(settings),
-        _assumption(settings) if settings.censoring else assumed,
+        *on_entry(settings),
+        assumption(settings) if settings.censoring else assumed,
         *["Subjects carried case weights."] * settings.weighted,
     ]
 

@@ -18,7 +18,7 @@ from .joining import join, with_same_rows_left_out
 from .layout import Layout
 from .names import key, printable, quote
 from .read_options import DESIGN_ROLES, ReadOptions, flag
-from .records import Records, read_records
+from .records import Records, read_columns, read_records
 from .source import STANDARD_INPUT, open_source
 from .subjects import one_per_subject
 from .table import Table
@@ -115,6 +115,16 @@ def read_dataset(paths: Sequence[str], options: ReadOptions) -> Dataset:
         n_dropped=n_read - files[0].n_subjects,
         n_dropped_training=n_dropped_training,
     )
+
+
+def values_of(column: str, path: str, options: ReadOptions, option: str) -> list[str]:
+    """The distinct values in the column that ``option`` names, among the rows that are read."""
+    with _opened(path, options) as layout:
+        if key(column) not in layout.table.keys:
+            raise layout.no_such_column(column, option)
+        where = [layout.table.keys.index(key(column))]
+        _, _, (labels,), _ = read_columns(layout.table, [], where, layout.conditions)
+    return list(dict.fromkeys(labels))
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """What the user may say about the files. Each field is the flag of the same name."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 # The roles that a flag gives to one column. Those of the design are never guessed, stand beside
 # the outcomes, and go to the library's arguments of the same names.
-DESIGN_ROLES = ("weights", "strata", "cluster", "entry")
+DESIGN_ROLES = ("weights", "strata", "cluster", "entry", "by", "centres")
 ROLES = ("time", "event", "grid_time", "survival", *DESIGN_ROLES)
 NUMERIC_ROLES = ("time", "entry", "weights", "grid_time")
 
@@ -33,6 +34,8 @@ class ReadOptions:
     strata: str | None = None
     cluster: str | None = None
     entry: str | None = None
+    by: str | None = None
+    centres: str | None = None
     where: Sequence[tuple[str, str]] = ()
     drop_missing: bool = False
 
@@ -43,6 +46,10 @@ class ReadOptions:
     sheet: str | None = None
     outcomes_sheet: str | None = None
     max_size: int
+
+    @classmethod
+    def among(cls, flags: Mapping[str, Any]) -> "ReadOptions":
+        return cls(**{one.name: flags[one.name] for one in fields(cls) if one.name in flags})
 
     def named_columns(self) -> list[str]:
         """The column names that flags give."""

@@ -12,8 +12,9 @@ from ..._errors import InputError
 from ..files.source import STANDARD_INPUT
 
 # Every release has begun its table, and ended its page, in these ways.
-_TABLE_HEADER = (
-    b"model,index,versus_model,versus_index,method,estimate,standard_error,ci_low,ci_high,pvalue"
+_TABLE_HEADERS = (
+    b"model,index,versus_model,versus_index,method,estimate,standard_error,ci_low,ci_high,pvalue",
+    b"model,group,at,measure,estimate,standard_error,ci_low,ci_high",
 )
 _PAGE_END = re.compile(rb"<footer>survconcord [^<]+</footer>\s*</body>\s*</html>\s*\Z")
 
@@ -44,7 +45,8 @@ def _is_earlier_output(flag: str, target: Path) -> bool:
         if flag == "--report":
             file.seek(max(size - 200, 0))
             return not size or _PAGE_END.search(file.read()) is not None
-        return not size or file.readline(200).removeprefix(codecs.BOM_UTF8).strip() == _TABLE_HEADER
+        header = file.readline(200).removeprefix(codecs.BOM_UTF8).strip()
+        return not size or header in _TABLE_HEADERS
 
 
 def _is_same_file(target: Path, name: str) -> bool:

@@ -125,12 +125,16 @@ def _arguments(
         **{name: dataset.outcomes.values[name] for name in ("time", "event")},
         "convention": options.convention or default_convention,
         "cause": None if options.cause is None else cause_code(options.cause),
+        "censoring": censoring_of(dataset, options),
         **dataset.design(),
     }
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def censoring_of(dataset: Dataset, options: Namespace) -> Any:
     if dataset.training is not None:
         values = dataset.training.values
         strata = [values["strata"]] if "strata" in values else []
-        arguments["censoring"] = (values["time"], values["event"] > 0, *strata)
-    elif (file := dataset.censoring_curves) is not None:
-        arguments["censoring"] = CensoringCurves(file.predictions, file.grid)
-    return {name: value for name, value in arguments.items() if value is not None}
+        return (values["time"], values["event"] > 0, *strata)
+    file = dataset.censoring_curves
+    return options.censoring if file is None else CensoringCurves(file.predictions, file.grid)

@@ -32,13 +32,23 @@ def add_parser(commands: Any) -> None:
     """Register the subcommand."""
     parser = commands.add_parser(
         "score",
-        help="score the predictions in a file",
+        help="compare indices under the rules of other packages",
         usage="%(prog)s FILE [FILE ...] [options]",
         description="Score predicted survival curves or risk scores, and compare several models.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    add_files(parser)
+    _add_method(parser.add_argument_group("method"))
+    _add_output(parser.add_argument_group("output"))
+    add_format(parser)
+    parser.set_defaults(run=_run)
+
+
+def add_files(parser: Any) -> Any:
+    """The files and their columns, which `validate` takes too. Returns the group of columns."""
     parser.register("action", None, _LastCounts)
+    parser.set_defaults(given=(), repeated=())
     parser.add_argument(
         "files",
         nargs="+",
@@ -46,14 +56,8 @@ def add_parser(commands: Any) -> None:
         help="predictions, as CSV, TSV, Parquet, Feather, xlsx, Stata, SAS or SPSS, also in gzip, "
         "zip, bz2 or xz; - is standard input",
     )
-    _add_columns(parser.add_argument_group("columns (usual names are found without a flag)"))
-    _add_method(parser.add_argument_group("method"))
-    _add_output(parser.add_argument_group("output"))
-    _add_format(parser.add_argument_group("file format (detected unless given)"))
-    parser.set_defaults(run=_run, given=(), repeated=())
+    group = parser.add_argument_group("columns (usual names are found without a flag)")
 
-
-def _add_columns(group: Any) -> None:
     def column(flag: str, help: str, **more: Any) -> None:
         group.add_argument(flag, metavar="COLUMN", help=help, **more)
 
@@ -104,6 +108,7 @@ def _add_columns(group: Any) -> None:
         **repeatable,
     )
     add("--drop-missing", action="store_true", help="drop subjects that have a missing value")
+    return group
 
 
 def _add_method(group: Any) -> None:
@@ -115,10 +120,9 @@ def _add_method(group: Any) -> None:
         help=f"the rules for ties: {', '.join(CONVENTIONS)} (default: strict, or survival if all "
         "the models are risk scores)",
     )
-    add("--tmin", type=_number, metavar="TIME", help="count only events after this time")
-    add("--tmax", type=_number, metavar="TIME", help="count no events after this time")
-    add("--tm", dest="tmax", type=_number, help=_ABBREVIATION)
-    add("--eps", type=_number, metavar="X", help="the floor on G (default: the convention's)")
+    add("--tmax", type=number, metavar="TIME", help="count no events after this time")
+    add("--tm", dest="tmax", type=number, help=_ABBREVIATION)
+    add("--eps", type=number, metavar="X", help="the floor on G (default: the convention's)")
     add(
         "--interpolation",
         choices=("previous", "next", "linear"),
@@ -127,17 +131,27 @@ def _add_method(group: Any) -> None:
     add("--rank-by", choices=("survival", "hazard"), help="what to compare (default: survival)")
     add(
         "--at",
-        type=_number,
+        type=number,
         metavar="TIME",
         help="add the AUC, Brier score and calibration at this time",
     )
+    add("--ca", dest="cause", help=_ABBREVIATION)
+    add("--calibration", choices=("cox", "binomial"), help="the regression for --at (default: cox)")
+    add_shared_method(group)
+    add("--small-sample", action="store_true", help="wider intervals, for few events or clusters")
+    add("--no-se", dest="se", action="store_false", help="skip standard errors and intervals")
+    add("--bootstrap", type=_count, metavar="N", help="also give intervals from N resamples")
+    add("--seed", type=_whole_number, metavar="N", help="for --bootstrap (default: 0)")
+
+
+def add_shared_method(group: Any) -> None:
+    add = group.add_argument
+    add("--tmin", type=number, metavar="TIME", help="count only events after this time")
     add(
         "--cause",
         metavar="VALUE",
         help="competing risks: the value of the event that the models predict",
     )
-    add("--ca", dest="cause", help=_ABBREVIATION)
-    add("--calibration", choices=("cox", "binomial"), help="the regression for --at (default: cox)")
     source = group.add_mutually_exclusive_group().add_argument
     source("--train", metavar="FILE", help="fit G on this file's times and events")
     source(
@@ -150,10 +164,6 @@ def _add_method(group: Any) -> None:
     starts = [f"--{'censoring'[:n]}" for n in range(2, 9)]
     source(*starts, dest="censoring_curves", help=_ABBREVIATION)
     add("--confidence-level", type=_level, default=0.95, metavar="X", help="default: 0.95")
-    add("--small-sample", action="store_true", help="wider intervals, for few events or clusters")
-    add("--no-se", dest="se", action="store_false", help="skip standard errors and intervals")
-    add("--bootstrap", type=_count, metavar="N", help="also give intervals from N resamples")
-    add("--seed", type=_whole_number, metavar="N", help="for --bootstrap (default: 0)")
     add("--threads", type=_count, metavar="N", help="use at most N threads (default: all cores)")
 
 
@@ -164,8 +174,8 @@ def _add_output(group: Any) -> None:
     add("--report", metavar="OUT.html", help="write a self-contained page with diagnostic plots")
 
 
-def _add_format(group: Any) -> None:
-    add = group.add_argument
+def add_format(parser: Any) -> None:
+    add = parser.add_argument_group("file format (detected unless given)").add_argument
     add("--encoding", type=_encoding, metavar="NAME", help="such as utf-8, utf-16 or cp1251")
     add("--en", dest="encoding", type=_encoding, help=_ABBREVIATION)
     add("--delimiter", type=_delimiter, metavar="CHAR", help="one character, or tab, or space")
@@ -192,7 +202,7 @@ def _expected(what: str, text: str) -> argparse.ArgumentTypeError:
     return argparse.ArgumentTypeError(f"expected {what}, got {text!r}")
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
     try:
         if 0 <= (value := float(text)) < math.inf:
             return value
@@ -202,7 +212,7 @@ def _number(text: str) -> float:
 
 
 def _level(text: str) -> float:
-    if not 0 < (level := _number(text)) < 1:
+    if not 0 < (level := number(text)) < 1:
         raise _expected("a number between 0 and 1, such as 0.95", text)
     return level
 
@@ -218,7 +228,7 @@ def _count(text: str) -> int:
 
 
 def _grid(text: str) -> list[float]:
-    times = [_number(part) for part in text.split(",")]
+    times = [number(part) for part in text.split(",")]
     if times != sorted(set(times)):
         raise _expected("times that rise, such as 30,60,90", text)
     return times

@@ -9,11 +9,10 @@ import pandas as pd
 from ... import diagnostics
 from ..._results.calibration import DISTANCES
 from ..._results.page import labelled_lines, tag
-from ..._results.tables import records
+from ..._results.tables import csv_text, records
 from ..._version import __version__
-from ..files.names import printable
 from .findings import Scorecard
-from .provenance import describe_files, notes, summarize_file
+from .provenance import as_paragraphs, describe_files, notes, summarize_file
 
 _CSV_COLUMNS = [
     *("model", "index", "versus_model", "versus_index", "method"),
@@ -40,14 +39,8 @@ def as_text(card: Scorecard) -> str:
         blocks.append(f"{card.horizon_heading}: {card.at_horizon!r}")
     if card.resampled is not None:
         blocks.append(repr(card.resampled))
-    blocks += [
-        "\n".join(x for one in card.evaluations for x in one._legend()),
-        *notes(card.dataset),
-    ]
-    for heading, lines in map(summarize_file, describe_files(card.dataset)):
-        width = max(map(len, lines))
-        rows = [f"  {label:{width}}  {printable(text)}" for label, text in lines.items()]
-        blocks.append("\n".join([printable(heading), *rows]))
+    blocks.append("\n".join(x for one in card.evaluations for x in one._legend()))
+    blocks += [*notes(card.dataset), *as_paragraphs(card.dataset)]
     return "\n\n".join(blocks)
 
 
@@ -129,24 +122,12 @@ def as_csv(card: Scorecard) -> str:
     if card.resampled is not None:
         sources.append(("bootstrap", card.resampled))
     rows = [
-        {_AS_ESTIMATES.get(column, column): _inert(value) for column, value in row.items()}
+        {_AS_ESTIMATES.get(column, column): value for column, value in row.items()}
         | {"method": None if row["standard_error"] is None else method}
         for method, source in sources
         for row in records(source.table) + records(source.differences)
     ]
     for row in records(card.main._calibration_table()) if card.main.calibration else []:
         method = "bootstrap" if row["index"] in DISTANCES else "analytic"
-        rows.append(
-            {column: _inert(value) for column, value in row.items()}
-            | {"method": None if row["standard_error"] is None else method}
-        )
-    # The mark tells Excel that the names are in UTF-8.
-    text = pd.DataFrame(rows, columns=_CSV_COLUMNS).to_csv(index=False, lineterminator="\n")
-    return text if text.isascii() else "\N{BYTE ORDER MARK}" + text
-
-
-def _inert(value: Any) -> Any:
-    """Keep a spreadsheet from running a name as a formula."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value
-    return value
+        rows.append(row | {"method": None if row["standard_error"] is None else method})
+    return csv_text(pd.DataFrame(rows, columns=_CSV_COLUMNS))

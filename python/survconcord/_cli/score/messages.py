@@ -24,6 +24,10 @@ _FLAGS = [
     "cluster",
     "small_sample",
     "calibration",
+    "by",
+    "centres",
+    "thresholds",
+    "risk_groups",
 ]
 _PHRASES = {
     "surv": "curves",
@@ -63,13 +67,16 @@ def explain(error: SurvConcordError, dataset: Dataset) -> SurvConcordError:
     if not isinstance(error, InputError) or error.position is None:
         return type(error)(str(error))
     file: Records | None = dataset.censoring_curves
-    if error.model is not None:
-        file = dataset.models[error.model].records
+    model = dataset.models.get(error.model or "")
+    file = model.records if model else file
     argument, row = error.argument or "", error.position[0]
     if argument in dataset.outcomes.values:
         place = dataset.outcomes.place(row, argument)
     elif argument == "censoring time" and dataset.training:
         place = dataset.training.place(row, "time")
+    elif model and model.risk_column is not None:
+        table = model.records.layout.table
+        place = f"{table.name}, {table.line(model.records.lines[row])}"
     elif file and len(error.position) == 2:
         place = file.place_of_prediction(*error.position)
     else:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..files.dataset import Dataset
+from ..files.names import printable
 from ..files.records import Records
 
 _DELIMITERS = {";": "semicolons", "\t": "tabs", " ": "spaces"}
@@ -34,6 +35,14 @@ def notes(dataset: Dataset) -> list[str]:
         proof = "their outcomes agree" if checked else "nothing in them can confirm that order"
         sentences.append(f"Files without ids were matched by row order; {proof}.")
     return sentences
+
+
+def as_paragraphs(dataset: Dataset) -> Iterator[str]:
+    """One for each file, for a terminal."""
+    for heading, lines in map(summarize_file, describe_files(dataset)):
+        width = max(map(len, lines))
+        rows = [f"  {label:{width}}  {printable(text)}" for label, text in lines.items()]
+        yield "\n".join([printable(heading), *rows])
 
 
 def _describe(use: str, file: Records) -> dict[str, Any]:
