@@ -8,7 +8,7 @@ import pytest
 
 import survconcord as sc
 from support.environment import require
-from survconcord._data.fitted import columns_of, is_fitted, outcome_columns, predictions_of
+from survconcord._data.fitted import columns_of, curves_of, is_fitted, outcome_columns, scores_of
 
 lifelines = require("lifelines")
 TIMES = np.array([0, 0.01, 1.3, 2.0, 5.5, 9.0])
@@ -24,9 +24,8 @@ pytestmark = pytest.mark.filterwarnings(
 
 
 def asked(model, data, cause=None, times=TIMES):
-    lazy, grid = predictions_of(model, data, times, cause)
-    assert np.array_equal(grid, times)
-    return np.vstack([lazy.predict(np.asarray(lazy.X)[part]) for part in np.s_[:7, 7:]])
+    curves, rows = curves_of(model, data, cause), np.arange(len(data))
+    return np.vstack([curves.at(rows[part], times) for part in np.s_[:7, 7:]])
 
 
 def steps(values, grid):
@@ -81,8 +80,8 @@ def test_lifelines_aalen_and_time_varying(study):
     model = lifelines.CoxTimeVaryingFitter().fit(
         study.train.assign(start=0), "event", "start", "time"
     )
-    scores, times = predictions_of(model, crowded(study), TIMES, None)
-    assert times is None
+    scores = scores_of(model, crowded(study))
+    assert curves_of(model, crowded(study), None) is None
     assert scores == pytest.approx(model.predict_partial_hazard(study.X).to_numpy())
     assert outcome_columns(model) == {"time": "time", "event": "event", "entry": "start"}
 
@@ -102,8 +101,9 @@ def test_the_baseline_of_a_lifelines_cox_model_allows_for_entry(study, strata):
         expected.append(
             [np.exp(-ratio * (cases.w / at_risk)[cases.time <= t].sum()) for t in TIMES]
         )
+    assert asked(model, study.test) == pytest.approx(np.array(expected))
     with pytest.warns(sc.CurveWarning, match="baseline"):
-        assert asked(model, study.test) == pytest.approx(np.array(expected))
+        sc.brier(*study.outcomes, model, study.test, at=2)
 
 
 def sksurv_models():
@@ -132,9 +132,7 @@ def test_scikit_survival(study, by_pairs, name):
     for data in (crowded(study), study.X.to_numpy(), require("pyarrow").table(study.test)):
         assert asked(model, data) == pytest.approx(steps(values, grid))
     assert columns_of(model, study.test) == (["a", "b"] if name == "search" else ["a", "b", "site"])
-    wanted = np.unique(study.test.time[study.test.time <= study.tmax])
-    curves = predictions_of(model, study.test, wanted, None)
-    found = sc.td_uno(*study.outcomes, *curves, tmax=study.tmax, convention="strict")
+    found = sc.td_uno(*study.outcomes, model, study.test, tmax=study.tmax, convention="strict")
     assert found.estimate == by_pairs(values, grid)
 
 
@@ -151,8 +149,8 @@ def test_scores_come_the_right_way_up(study):
         (cox.get_booster(), cox.predict(study.X)),
     ]:
         assert is_fitted(model)
-        scores, times = predictions_of(model, crowded(study), TIMES, None)
-        assert times is None
+        scores = scores_of(model, crowded(study))
+        assert curves_of(model, crowded(study), None) is None
         assert scores == pytest.approx(own)
 
 
@@ -194,13 +192,13 @@ def test_networks(study):
     assert asked(model, X) == pytest.approx(steps(own.T, own.index), abs=1e-6)
 
     network = torch.nn.Sequential(torch.nn.Dropout(), torch.nn.Linear(3, 1))
-    scores, _ = predictions_of(network, study.X, TIMES, None)
+    scores = scores_of(network, study.X)
     assert network.training
     assert scores == pytest.approx(
         network.eval()(torch.tensor(X.copy("C"))).detach().numpy().ravel()
     )
     with pytest.raises(sc.InputError, match="make curves of them"):
-        predictions_of(torch.nn.Linear(3, 2), X, TIMES, None)
+        scores_of(torch.nn.Linear(3, 2), X)
 
 
 def test_what_is_no_model(study):
@@ -234,10 +232,10 @@ def test_what_is_refused_or_warned_of(study):
     ]:
         assert is_fitted(model)
         with pytest.raises(sc.InputError, match=text):
-            predictions_of(model, data, TIMES, cause)
+            sc.brier(*study.outcomes, model, data, at=2, cause=cause)
     for model in (cox, unnamed):
-        with pytest.warns(sc.GridWarning, match="asked for time 1825.*too low"):
-            predictions_of(model, study.X, np.array([1825.0]), None)
+        with pytest.warns(sc.GridWarning, match="asked for time 18.*too low"):
+            sc.td_uno(study.outcomes[0] * 365, study.outcomes[1], model, study.X, tmax=1825)
 
 
 def test_a_long_grid_is_predicted_in_blocks():
@@ -252,8 +250,7 @@ def test_a_long_grid_is_predicted_in_blocks():
     time, event, at = rng.exponential(1 / rate), np.ones(n), grid[9000]
     expected = sc.brier(time, event, 1 - np.exp(-rate * at), at=at).estimate
     tracemalloc.start()
-    curves = predictions_of(Exponential(), rate[:, None], np.array([at]), None)
-    found = sc.brier(time, event, *curves, at=at).estimate
+    found = sc.brier(time, event, Exponential(), rate[:, None], at=at).estimate
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert found == pytest.approx(expected)

@@ -99,9 +99,8 @@ def _read(
     if isinstance(value, Fitted) and kind is Kind.CURVES:
         # A few late events, past the model's follow-up, hardly move a C-index without a limit.
         late = np.quantile(cohort.event_times, 0.9) if len(cohort.event_times) else 0.0
-        return value.curves(
-            name, cohort, max([*options.horizons, min(options.tmax or np.inf, late)])
-        )
+        last = max(options.horizons, default=min(options.tmax or np.inf, late))
+        return value.curves(name, cohort, float(last))
     if isinstance(value, Fitted):
         value = value.scores(cohort)
     if kind is Kind.CURVES:

@@ -55,6 +55,9 @@ class Groups:
             codes,
         )
 
+    def take(self, rows: Integers) -> "Groups":
+        return Groups(self.labels, self.codes[rows]) if self.labels else self
+
     def each(self, censoring: Censoring) -> Iterator[tuple[Any, Censoring, Integers]]:
         """Each group's label, its weights, and its rows in the cohort of ``censoring``."""
         cohort = censoring.cohort

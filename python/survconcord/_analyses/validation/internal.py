@@ -135,10 +135,8 @@ class Internal:
             with collect_warnings():
                 fit = self.learners.training.run(name, self.learners.models[name], split, seed, 1)
                 model = {name: self._read(name, fit.predicted, split)}
-                resample = self.censoring.reweigh(cohort.case_weights * drawn)
-                own, others = (
-                    self.groups.score(x, model, design).numbers for x in (resample, self.censoring)
-                )
+                own = self._on_resample(name, model[name], split.train, drawn).numbers
+                others = self.groups.score(self.censoring, model, design).numbers
                 left_out = harrell_of(
                     model[name], self.censoring.reweigh(cohort.case_weights * (drawn == 0)), design
                 )
@@ -148,6 +146,16 @@ class Internal:
             key: own[key].value - others[key].value for key in own if key in others
         }
         return found | {name: left_out}
+
+    def _on_resample(self, name: str, model: Model, rows: Integers, drawn: Integers) -> Scored:
+        """Efron's rule for ties tells copies from weights, but a subject's spells cannot repeat."""
+        cohort, groups = self.censoring.cohort, self.groups
+        if cohort.entry is None:
+            resample = self.censoring.take(rows)
+            model, groups = model.take(rows, resample.cohort), groups.take(rows)
+        else:
+            resample = self.censoring.reweigh(cohort.case_weights * drawn)
+        return groups.score(resample, {name: model}, self.design.quick)
 
     def _warn_of_memorising(self, scored: Scored, found: Mapping[Hashable, list[float]]) -> None:
         for name in self.learners.models:
