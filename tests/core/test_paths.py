@@ -1,4 +1,4 @@
-"""Each way of counting a large problem against the comparison of every pair, in NumPy."""
+"""Each way of counting against the comparison of every pair, in NumPy."""
 
 import warnings
 
@@ -37,6 +37,11 @@ OPTIONS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def every_pair(monkeypatch):
+    monkeypatch.setattr(count, "_RANK_COSTS", (np.inf, 0, 0))
+
+
 def linear(surv, options, store=np.asarray):
     """Both weightings, which come from one count."""
     curves = store(1 - surv if "cause" in options else surv)
@@ -64,6 +69,25 @@ def test_slabs(monkeypatch, shape, options):
     expected = linear(shape(DATA.surv), options)
     use_slabs(monkeypatch)
     assert_same(linear(shape(DATA.surv), options), expected)
+
+
+@pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
+@pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
+def test_ranks(monkeypatch, shape, options):
+    def results():
+        surv, given = shape(DATA.surv), {"time": TIME, "event": DATA.event} | options
+        scores = np.where(abs(DATA.risk) > 2, DATA.risk * np.inf, -surv[:, 2])
+        in_blocks = {"store": lambda s: sc.LazyCurves(np.array, s, 299)}
+        return [
+            linear(surv, options | {"time": np.ceil(given["time"] * 3) / 3}),
+            linear(surv, options | {"interpolation": "previous"}, **in_blocks),
+            sc.evaluate(models={"a": scores}, **given).results["a"],
+        ]
+
+    expected = results()
+    monkeypatch.setattr(count, "_RANK_COSTS", (0, 0, 0))
+    for ours, theirs in zip(results(), expected, strict=True):
+        assert_same(ours, theirs)
 
 
 def test_slabs_of_lazy_curves_and_dask_arrays(monkeypatch):

@@ -41,6 +41,13 @@ def accumulate(values: Floats, bounds: Integers, backwards: bool) -> None:
     loops.accumulate(values, bounds, backwards)
 
 
+def running_total(weights: Floats) -> Floats:
+    """Along the last axis, the sum of the weights before each, and of all."""
+    total = np.zeros((*weights.shape[:-1], weights.shape[-1] + 1))
+    weights.cumsum(axis=-1, out=total[..., 1:])
+    return total
+
+
 def add_at(totals: Floats, where: Integers, values: Floats) -> None:
     """``numpy.add.at``."""
     if is_short(len(where)):
@@ -67,5 +74,14 @@ def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Int
         radix_sort(values, carried, starts, stops)
         return
     part, inside = spread(starts, stops)
-    order = inside[np.lexsort((values[inside], part))]
+    order = inside[stable_order(values[inside], part)]
     values[inside], carried[inside] = values[order], carried[order]
+
+
+def stable_order(values: Floats, part: Integers) -> Integers:
+    """``lexsort((values, part))`` of a short vector, by NumPy's unstable but far quicker sorts."""
+    n, order = len(values), values.argsort()
+    in_order, rank = values[order], np.zeros(n, np.int64)
+    np.cumsum(in_order[1:] != in_order[:-1], out=rank[1:])
+    keys: Integers = np.sort((part[order] * n + rank) * n + order)
+    return keys % n

@@ -129,6 +129,13 @@ def flawless(rows: NDArray[Any]) -> Flaws:
 
 
 def _is_valid(rows: Floats, rising: bool) -> bool:
+    if rows.flags.c_contiguous:  # most curves never turn at all, which one comparison shows
+        values, width = rows.ravel(), rows.shape[1]
+        steady = values[:-1] <= values[1:] if rising else values[:-1] >= values[1:]
+        steady[width - 1 :: width] = True
+        if steady.all():
+            ends = rows[:, :: max(width - 1, 1)]
+            return bool(ends.min() >= -NOISE and ends.max() <= 1 + NOISE)
     if not (rows.min() >= -NOISE and rows.max() <= 1 + NOISE):
         return False
     lower, higher = (rows[:, :-1], rows[:, 1:]) if rising else (rows[:, 1:], rows[:, :-1])

@@ -114,7 +114,7 @@ def _later(
     if entrants is not None:
         entering = None if weights is None else take(weights, entrants.rows)
         mass = mass - np.bincount(entrants.first_group, entering, len(mass))
-    later = np.roll(mass, -1)  # shifted rather than subtracted, to be 0 where nobody is left
+    later = np.append(mass[1:], 0)  # shifted, not subtracted, to be 0 where nobody is left
     later[stratum_bounds[1:] - 1] = 0
     accumulate(later, stratum_bounds, backwards=True)
     return later
@@ -163,7 +163,7 @@ def _tally(starts: Integers, kind: Integers, weights: Floats | None) -> tuple[Po
     """The ``bounds`` and the ``mass`` of the groups that begin at ``starts``."""
     bounds = np.full((len(starts) + 1, 3), len(kind), np.uint32)
     if is_small(len(kind)):
-        cell = 3 * (starts.searchsorted(np.arange(len(kind)), side="right") - 1) + kind
+        cell = 3 * (np.bincount(starts, minlength=len(kind)).cumsum() - 1) + kind
         sizes = np.bincount(cell, minlength=3 * len(starts))
         bounds[:-1] = (sizes.cumsum() - sizes).reshape(-1, 3)
         return bounds, _mass(cell, weights, len(starts))
