@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._counting.arrays import distinct, running_total
 from .._data.cohort import Cohort
 from .._data.options import Options
 from .._data.predictions import Predictions
@@ -51,15 +52,16 @@ class ByRisk(Censoring):
 
 def _quantile_groups(order: Floats, cohort: Cohort) -> Integers:
     """Within each stratum, numbered from 0. Equal predictions stay together."""
-    strata, rank = cohort.stratum, np.unique(order, return_inverse=True)[1]
-    keys = strata * (len(cohort) + 1) + rank
-    counted = np.sort(keys[cohort.case_weights > 0])
-    start, stop = (counted.searchsorted((strata + k) * (len(cohort) + 1)) for k in (0, 1))
+    strata, rank, counted = cohort.stratum, distinct(order)[1], cohort.case_weights > 0
+    if strata.any():
+        rank = distinct((strata * len(cohort) + rank).astype(np.float64))[1]
+    below, before = (running_total(np.bincount(x, counted)) for x in (rank, strata))
+    start, stop = before[strata], before[strata + 1]
     size = np.bincount(cohort.given_stratum, cohort.case_weights > 0)[cohort.given_stratum]
     n_groups = np.minimum(
         np.clip(size // _USUAL_SIZE, _FEWEST_GROUPS, _MOST_GROUPS), size // _SMALLEST
     )
-    share = (counted.searchsorted(keys) - start) / np.maximum(stop - start, 1)
+    share = (below[rank] - start) / np.maximum(stop - start, 1)
     group: Integers = np.minimum(share * n_groups, np.maximum(n_groups - 1, 0)).astype(np.int64)
     return group
 
@@ -68,7 +70,8 @@ def _merged(group: Integers, cohort: Cohort, options: Options) -> Integers:
     """Merge each group that cannot stand alone with the next towards the middle of its stratum."""
     strata = cohort.given_stratum
     for _ in range(_MOST_GROUPS):
-        codes, classes = np.unique(strata * _MOST_GROUPS + group, return_inverse=True)
+        used = np.bincount(strata * _MOST_GROUPS + group) > 0
+        codes, classes = np.flatnonzero(used), (used.cumsum() - 1)[strata * _MOST_GROUPS + group]
         thin = RiskSets(cohort, classes, len(codes), options.convention).too_thin(options)
         stratum, number = np.divmod(codes, _MOST_GROUPS)
         first, stop = stratum.searchsorted(stratum), stratum.searchsorted(stratum, side="right")
@@ -103,7 +106,7 @@ class WithinGroups(Source):
         case_side, control_side = sides(options.convention)
         strata = cohort.given_stratum[timeline.order[timeline.bounds[groups, 0]]]
         numbers = np.unique(self.group)
-        keys = [sets.query(self._classes, cohort.time, case_side)]
+        keys = [sets.at_own_time(case_side)]
         keys += [
             sets.query(strata * _MOST_GROUPS + k, timeline.time[groups], control_side)
             for k in numbers
@@ -118,7 +121,7 @@ class WithinGroups(Source):
 
     def at_horizons(self, options: Options) -> AtHorizon:
         sets, (event_side, survivor_side) = self._sets(options), sides(options.convention)
-        own = sets.query(self._classes, self.cohort.time, event_side)
+        own = sets.at_own_time(event_side)
 
         def read(k: int, ended: Flags, counted: Flags) -> tuple[Floats, Effect]:
             at_horizon = sets.query(self._classes, options.horizons[k : k + 1], survivor_side)

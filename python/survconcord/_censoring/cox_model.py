@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._counting.arrays import sort_with_order
 from .._types import Flags, Floats, Integers
 
 _MOST_STEPS = 60
@@ -30,9 +31,10 @@ def maximize(likelihood: Callable[[Floats], Likelihood], start: Floats) -> tuple
     with np.errstate(all="ignore"):
         beta, here = start, likelihood(start)
         for _ in range(_MOST_STEPS):
-            if not (
-                np.isfinite(here.information).all() and np.linalg.cond(here.information) < 1e14
-            ):
+            if not np.isfinite(here.information).all():
+                break
+            sizes = np.abs(np.linalg.eigvalsh(here.information))
+            if not sizes.max() < 1e14 * sizes.min():
                 break
             variance = np.linalg.inv(here.information).astype(np.float64)
             step = variance @ here.score
@@ -43,6 +45,27 @@ def maximize(likelihood: Callable[[Floats], Likelihood], start: Floats) -> tuple
                 step = step / 2 if np.abs(step).max() > 1e-9 else 0 * step
             beta, here = beta + step, there
     return beta, np.full((len(beta), len(beta)), np.nan)
+
+
+def standardized(design: Floats) -> tuple[Floats, Floats, Floats]:
+    """The columns as rows with a mean of 0 and a spread of 1; and their means and spreads."""
+    x = np.array(design.T, np.float64, order="C")
+    centre = x.mean(axis=1)
+    x -= centre[:, None]
+    spread = np.sqrt(np.einsum("ki,ki->k", x, x) / len(design))
+    spread[spread == 0] = 1
+    x /= spread[:, None]
+    return x, centre, spread
+
+
+def _periods(event_times: Floats, times: Floats) -> Integers:
+    """How many event times each of ``times`` has reached. Searching in order is far quicker."""
+    order, ranked = sort_with_order(np.ascontiguousarray(times))
+    periods = np.empty_like(order)
+    periods[order] = np.bincount(ranked.searchsorted(event_times), minlength=len(order) + 1)[
+        :-1
+    ].cumsum()
+    return periods
 
 
 @dataclass(frozen=True)
@@ -62,27 +85,31 @@ class CoxModel:
     ) -> None:
         self.weights, self.times = weights, np.unique(time[event])
         # A subject is in the risk sets of the event times after `missed`, up to `period`.
-        self.period = self.times.searchsorted(time, side="right")
-        self.missed = None if entry is None else self.times.searchsorted(entry, side="right")
-        self.cases = np.flatnonzero(event)[self.period[event].argsort(kind="stable")]
+        self.period = _periods(self.times, time)
+        self.missed = None if entry is None else _periods(self.times, entry)
+        cases = np.flatnonzero(event)
+        self.cases = cases[self.period[cases].argsort(kind="stable")]
         self.when = self.period[self.cases]
-        self.tied = np.bincount(self.when)[self.when]
-        self.left = (np.arange(len(self.when)) - self.when.searchsorted(self.when)) / self.tied
+        sizes = np.bincount(self.when)
+        self.tied = sizes[self.when]
+        self.left = (np.arange(len(cases)) - (sizes.cumsum() - sizes)[self.when]) / self.tied
         self.share = np.bincount(self.when, weights[self.cases])[self.when] / self.tied
+        self.has_ties = len(self.times) < len(cases)
 
     def fit(self, design: Floats, start: Floats | None = None) -> CoxFit:
-        centre, spread = design.mean(axis=0), design.std(axis=0)
-        spread[spread == 0] = 1
-        x = np.ascontiguousarray(((design - centre) / spread).T)
+        x, centre, spread = standardized(design)
         first = np.zeros(len(x)) if start is None else start * spread
-        beta, variance = maximize(lambda beta: self._likelihood(x, beta), first)
+        of_cases = np.einsum("ki,i", x.take(self.cases, axis=1), self.weights[self.cases])
+        beta, variance = maximize(lambda beta: self._likelihood(x, of_cases, beta), first)
         with np.errstate(all="ignore"):
             ratio, jump, means = self._risk_sets(x, beta)
             residuals = np.array([self._exposed(jump * mean) for mean in means])
             residuals -= x * self._exposed(jump)
             residuals *= ratio
-            expected = [self._by_period(self.when, mean / self.tied)[self.when] for mean in means]
-            residuals[:, self.cases] += x[:, self.cases] - expected
+            for residual, own, mean in zip(residuals, x, means, strict=True):
+                if self.has_ties:
+                    mean = self._by_period(self.when, mean / self.tied)[self.when]
+                residual[self.cases] += own[self.cases] - mean
         variance = variance / np.outer(spread, spread)
         return CoxFit(beta / spread, variance, centre, float(jump.sum()), residuals.T * spread)
 
@@ -134,6 +161,8 @@ class CoxModel:
         weighted = self.weights * ratio
 
         def total(values: Floats) -> Floats:
+            if not self.has_ties:
+                return self.at_risk(values)[1:]
             ending = self._by_period(self.when, values[self.cases])
             found: Floats = self.at_risk(values)[self.when] - self.left * ending[self.when]
             return found
@@ -147,13 +176,13 @@ class CoxModel:
         exposed: Floats = so_far[self.period]
         if self.missed is not None:
             exposed -= so_far[self.missed]
-        exposed[self.cases] -= self._by_period(self.when, self.left * by_event)[self.when]
+        if self.has_ties:
+            exposed[self.cases] -= self._by_period(self.when, self.left * by_event)[self.when]
         return exposed
 
-    def _likelihood(self, x: Floats, beta: Floats) -> Likelihood:
+    def _likelihood(self, x: Floats, of_cases: Floats, beta: Floats) -> Likelihood:
         ratio, jump, means = self._risk_sets(x, beta)
-        of_cases = np.einsum("ki,i", x[:, self.cases], self.weights[self.cases])
-        value = of_cases @ beta + np.sum(self.share * np.log(jump))
+        value = float(of_cases @ beta + np.sum(self.share * np.log(jump)))
         second = np.einsum("ji,ki", x, x * (self.weights * ratio * self._exposed(jump)))
         information = second - np.einsum("ji,ki", means, means * self.share)
         return Likelihood(value, of_cases - np.einsum("ki,i", means, self.share), information)

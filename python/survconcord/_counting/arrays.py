@@ -41,7 +41,7 @@ def accumulate(values: Floats, bounds: Integers, backwards: bool) -> None:
     loops.accumulate(values, bounds, backwards)
 
 
-def running_total(weights: Floats) -> Floats:
+def running_total(weights: Floats | Integers) -> Floats:
     """Along the last axis, the sum of the weights before each, and of all."""
     total = np.zeros((*weights.shape[:-1], weights.shape[-1] + 1))
     weights.cumsum(axis=-1, out=total[..., 1:])
@@ -56,6 +56,17 @@ def add_at(totals: Floats, where: Integers, values: Floats) -> None:
     from .kernels import loops
 
     loops.add_at(totals, where, values)
+
+
+def search(ranked: Integers, rising: Integers) -> Integers:
+    """``ranked.searchsorted(rising)``, where both are sorted."""
+    if is_short(len(rising)) or is_short(len(ranked)):
+        return ranked.searchsorted(rising)
+    from .kernels import loops
+
+    found = np.empty(len(rising), np.int64)
+    loops.merge(ranked, rising, found)
+    return found
 
 
 def spread(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
@@ -76,6 +87,38 @@ def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Int
     part, inside = spread(starts, stops)
     order = inside[stable_order(values[inside], part)]
     values[inside], carried[inside] = values[order], carried[order]
+
+
+def sort_with_order(values: Floats) -> tuple[Integers, Floats]:
+    """The order of the values, and the values in that order.
+
+    NumPy sorts several times as fast as it finds an order. So each value carries its position in
+    its last bits, and the few that differed only there are put right afterwards.
+    """
+    bits = values.view(np.int64)
+    last_bits = (1 << len(values).bit_length()) - 1
+    keys = bits >> 63
+    keys &= 0x7FFF_FFFF_FFFF_FFFF
+    keys ^= bits  # negative numbers now rank as integers too
+    keys &= ~last_bits
+    keys |= np.arange(len(values))
+    keys.sort()
+    keys &= last_bits
+    ranked = values.take(keys)
+    if (ranked[1:] < ranked[:-1]).any():
+        mended = ranked.argsort(kind="stable")  # quick on what is nearly sorted
+        return keys[mended], ranked[mended]
+    return keys, ranked
+
+
+def distinct(values: Floats) -> tuple[Floats, Integers]:
+    """``numpy.unique`` with ``return_inverse``."""
+    order, ranked = sort_with_order(np.ascontiguousarray(values, np.float64))
+    opens = np.ones(len(order), np.bool_)
+    np.not_equal(ranked[1:], ranked[:-1], out=opens[1:])
+    rank = np.empty_like(order)
+    rank[order] = opens.cumsum() - 1
+    return ranked[opens], rank
 
 
 def stable_order(values: Floats, part: Integers) -> Integers:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._censoring.weights import Linear, Status, inner
 from .._conventions import Convention
+from .._counting.arrays import running_total, sort_with_order
 from .._counting.contest import last_tie
 from .._data.cohort import Cohort
 from .._types import Floats, Integers
@@ -15,7 +16,7 @@ from .._types import Floats, Integers
 
 def area(status: Status, ranking: Floats, convention: Convention, cohort: Cohort) -> Linear:
     """The estimate is NaN if no case meets a control."""
-    order, ranked = _sort(ranking)
+    order, ranked = sort_with_order(ranking)
     bounds = np.array([0, len(order)])
     start: Integers = bounds[:1]
     stop: Integers = bounds[1:]
@@ -30,7 +31,7 @@ def area(status: Status, ranking: Floats, convention: Convention, cohort: Cohort
     # The sign carries the role, since each gathering of a long vector is slow.
     signed = np.copysign(status.mass, status.case - 0.5).take(order)
     is_case, as_case = ~np.signbit(signed), np.maximum(signed, 0)
-    controls = _running_total(as_case - signed)
+    controls = running_total(as_case - signed)
     met = controls[stop] - controls[start]
     below, tied = controls[low] - controls[start], controls[high] - controls[low]
     total = inner(as_case, np.broadcast_to(met, len(order)))
@@ -42,7 +43,7 @@ def area(status: Status, ranking: Floats, convention: Convention, cohort: Cohort
         return Linear(auc, None)
 
     # A subject's residual is the credit that its pairs earn, less the AUC for each of those pairs.
-    cases = _running_total(as_case)
+    cases = running_total(as_case)
     of_control = cases[stop] - auc * (cases[stop] - cases[start]) - (1 - credit) * cases[high]
     of_control -= credit * cases[low]
     of_control *= ~is_case
@@ -56,35 +57,6 @@ def area(status: Status, ranking: Floats, convention: Convention, cohort: Cohort
     cohort.count_pairs_once(residual)
     residual += through_weights
     return Linear(auc, residual)
-
-
-def _sort(values: Floats) -> tuple[Integers, Floats]:
-    """The order of the values, and the values in that order.
-
-    NumPy sorts several times as fast as it finds an order. So each value carries its position in
-    its last bits, and the few that differed only there are put right afterwards.
-    """
-    bits = values.view(np.int64)
-    last_bits = (1 << len(values).bit_length()) - 1
-    keys = bits >> 63
-    keys &= 0x7FFF_FFFF_FFFF_FFFF
-    keys ^= bits  # negative numbers now rank as integers too
-    keys &= ~last_bits
-    keys |= np.arange(len(values))
-    keys.sort()
-    keys &= last_bits
-    ranked = values.take(keys)
-    if (ranked[1:] < ranked[:-1]).any():
-        mended = ranked.argsort(kind="stable")  # quick on what is nearly sorted
-        return keys[mended], ranked[mended]
-    return keys, ranked
-
-
-def _running_total(values: Floats) -> Floats:
-    """The sum of the values before each position, and of all."""
-    total = np.zeros(len(values) + 1)
-    values.cumsum(out=total[1:])
-    return total
 
 
 def _tied_runs(

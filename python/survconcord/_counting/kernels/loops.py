@@ -132,3 +132,12 @@ def incidence(
         before *= 1 - hazard
         influence[i] = own - lowered
     return risk, -lowered
+
+
+@kernel
+def merge(ranked: Integers, rising: Integers, found: Integers) -> None:
+    below = 0
+    for i in range(len(rising)):
+        while below < len(ranked) and ranked[below] < rising[i]:
+            below += 1
+        found[i] = below

@@ -32,7 +32,7 @@ from ..._errors import (
 )
 from ..._messages import by_language
 from ..._results.calibration import DISTANCES, NUMBERS, Calibration, CalibrationEstimate
-from ..._results.estimate import Finding, Table
+from ..._results.estimate import Finding
 from ..._results.intervals import degrees_of_freedom, standard_error
 from ..._scalars import as_choice, as_count
 from ..._types import CalibrationMethod, Floats, Interpolation, Labels, Numbers
@@ -41,6 +41,7 @@ from ..brier import BRIER
 from ..checks import check_follow_up, check_risks
 from ..horizons import observed_status
 from ..weight_checks import check_assumptions, check_weights
+from .groups import risk_groups
 from .recalibration import EDGE, AtHorizon, OverTime, Recalibration
 from .regressions import NotFittedError
 from .sample import Sample
@@ -131,18 +132,18 @@ def calibrate(
     cohort, at = censoring.cohort, float(options.horizons[0])
     options = replace(options, convention=CONVENTIONS["survival"], eps=0.0, se=True)
 
-    def sample_under(source: Censoring) -> Sample:
-        status = observed_status(source.for_predictions(predictions, options), at, se=True)
-        return Sample.of(cohort, risk, at, status if source.is_given or options.n_strata else None)
-
     def ratio_under(source: Censoring, se: bool) -> Finding:
-        return Finding(*_observed_expected(sample_under(source)))
+        other = observed_status(source.for_predictions(predictions, options), at, se=True)
+        given = other if source.is_given or options.n_strata else None
+        return Finding(*_observed_expected(replace(sample, given=given)))
 
     with noting() as remarks:
         censoring = censoring.for_predictions(predictions, options)
         status = observed_status(censoring, at, se=True)  # refuses a horizon past follow-up
         (risk,) = predictions.risk_at(options)
-        sample = sample_under(censoring)
+        sample = Sample.of(
+            cohort, risk, at, status if censoring.is_given or options.n_strata else None
+        )
         ratio = _observed_expected(sample)
         if options.checks:
             cohort.memo.once("checks", lambda: check_cohort(cohort))
@@ -165,7 +166,7 @@ def calibrate(
         None,
     )
     with collect_warnings() as notes:
-        groups = _groups(sample, how.n_groups)
+        groups = risk_groups(sample, how.n_groups)
         with suppress(NotFittedError):  # the slope then tells why
             found["intercept"] = model.intercept()
         try:
@@ -282,49 +283,14 @@ def _warn_of_design(model: Recalibration) -> None:
         )
 
 
-def _groups(sample: Sample, chosen: int | None) -> Table:
-    """Only a user who can choose the number of groups is warned that one is left out."""
-    n_groups = min(chosen or 10, len(sample.risk))
-    cuts = sample.quantiles(sample.risk, np.arange(1, n_groups) / n_groups)
-    group = cuts.searchsorted(sample.risk)
-    rows, doubtful = [], 0
-    for members in np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1]):
-        if len(members):
-            part = sample.take(members)
-            observed, influence = part.observed
-            doubtful += part.doubtful
-            shares = sample.shares[members]
-            predicted = np.average(part.risk, weights=shares if shares.any() else part.weights)
-            sizes = len(members), np.count_nonzero(part.cohort.event)
-            error = np.nan if influence is None else standard_error(part.contributions(influence))
-            rows.append((*sizes, predicted, observed, error))
-    if unknown := [n for n, _, _, observed, _ in rows if np.isnan(observed)][doubtful:]:
-        tell(
-            chosen and max(unknown) >= 15,
-            f"In {len(unknown):,} of the calibration groups follow-up ends before `at`, so their "
-            "observed risk is left out. Use fewer groups, or an earlier `at`.",
-            SurvConcordWarning,
-            "group-not-followed",
-        )
-    if doubtful:
-        warn(
-            f"In {doubtful:,} of the calibration groups few had entered by the first events, so "
-            "their observed risk is unreliable or left out. Use fewer groups, or a later `tmin`.",
-            SurvConcordWarning,
-            "group-not-observed",
-        )
-    names = ("n_subjects", "n_events", "predicted", "observed", "standard_error")
-    return dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
-
-
 def _resample(model: Recalibration, predicted: Floats, resampling: Resampling) -> Floats:
     """A row for each resample that can be fitted: the ICI, E50 and E90, and then the curve."""
-    n, cluster = len(model.sample.risk), model.sample.cohort.cluster
-    if cluster is not None:
-        cluster = np.unique(cluster, return_inverse=True)[1]  # some may have had no weight
+    sample, cluster = model.sample, model.sample.cohort.cluster
+    # Units are drawn in the order in which they were given. Some may have had no weight.
+    unit = np.unique(sample.rows if cluster is None else cluster, return_inverse=True)[1]
     rows, (n_resamples, rng) = [], resampling
     for done, drawn in enumerate(
-        islice(multiplicities(n, None, cluster, np.random.default_rng(rng)), n_resamples)
+        islice(multiplicities(len(unit), None, unit, np.random.default_rng(rng)), n_resamples)
     ):
         doing = f"Resampling the calibration curve: {done:,} of {n_resamples:,}"
         with (

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -27,6 +27,11 @@ from .sample import Sample
 # Where a predicted risk of exactly 0 or 1 enters the regressions, unless others are further out.
 EDGE = 1e-4
 _NOISE_DRAWS = 2000
+
+
+@cache
+def _normal_draws(n_columns: int) -> Floats:
+    return np.random.default_rng(0).standard_normal((_NOISE_DRAWS, n_columns))
 
 
 @dataclass(frozen=True)
@@ -87,9 +92,11 @@ class Recalibration(ABC):
         parts = np.array([self.sample.whole.contributions(self.influence(x)) for x in columns])
         ideal = replace(self._spline, intercept=0.0, coefficients=np.eye(1, len(columns) - 1)[0])
         variances, axes = np.linalg.eigh(np.einsum("ji,ki", parts, parts))
-        draws = np.random.default_rng(0).standard_normal((_NOISE_DRAWS, len(columns)))
-        errors = (draws * np.sqrt(variances.clip(min=0))) @ (axes * np.sign(axes[0] + 1e-300)).T
-        ici = np.abs(errors @ ideal.slopes(self._design(self._z(predicted))).T).mean(axis=1)
+        errors = (_normal_draws(len(columns)) * np.sqrt(variances.clip(min=0))) @ (
+            axes * np.sign(axes[0] + 1e-300)
+        ).T
+        departures = ideal.slopes(self._design(self._z(predicted))) @ errors.T
+        ici = np.abs(departures, out=departures).mean(axis=0)
         return float(ici.mean()), float(np.quantile(ici, 0.95))
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..._censoring.cox_model import CoxModel, Likelihood, maximize
+from ..._censoring.cox_model import CoxModel, Likelihood, maximize, standardized
 from ..._censoring.weights import inner
 from ..._counting import CASE, CENSORED
 from ..._data.cohort import Cohort
@@ -113,13 +113,15 @@ class Binomial:
     offset: Floats | float = 0.0
 
     def __call__(self, design: Floats, near: Floats | None) -> Fit:
-        centre, spread = design.mean(axis=0), design.std(axis=0)
-        x = np.vstack([np.ones(len(design)), ((design - centre) / spread).T])
+        x, centre, spread = standardized(design)
+        x = np.vstack([np.ones(len(design)), x])
         cases, others = np.flatnonzero(self.case), np.flatnonzero(~self.case & (self.weights > 0))
         if not (self.weights[cases].any() and len(others)):
             raise NotFittedError("all or none have had the event by then")
         offset = np.broadcast_to(self.offset, len(design))
-        groups = [(x[:, rows], self.weights[rows], offset[rows]) for rows in (cases, others)]
+        groups = [
+            (x.take(rows, axis=1), self.weights[rows], offset[rows]) for rows in (cases, others)
+        ]
 
         def terms(beta: Floats) -> list[tuple[Floats, Floats, Floats]]:
             """For cases and others: the log likelihood, its slope and minus its curvature."""
@@ -209,6 +211,8 @@ def _inverse_link(linear: Floats) -> Floats:
 def spline(z: Floats, knots: Floats) -> Floats:
     """The two columns of a restricted cubic spline with three knots."""
     first, middle, last = knots
-    cubes = np.maximum(z[:, None] - knots, 0) ** 3
-    bend = cubes @ np.array([last - middle, first - last, middle - first]) / (last - middle)
-    return np.column_stack([z, bend / (last - first) ** 2])
+    bend = np.zeros(len(z))
+    for knot, factor in zip(knots, (last - middle, first - last, middle - first), strict=True):
+        beyond = np.maximum(z - knot, 0)
+        bend += factor * beyond * beyond * beyond
+    return np.array([z, bend / ((last - middle) * (last - first) ** 2)]).T

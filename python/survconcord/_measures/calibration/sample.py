@@ -40,7 +40,9 @@ class Sample:
             spells=whole.spells and replace(whole.spells, has_ids=True),
         )
         kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
-        return cls(cut, risk, at, whole, np.arange(len(cut)), given).take(np.flatnonzero(kept))
+        order = whole.timeline.order  # every later pass over the rows then runs through memory
+        rows = order[kept[order]].astype(np.int64)
+        return cls(cut.take(rows), risk[rows], at, whole, rows, given)
 
     def take(self, rows: Integers) -> "Sample":
         return replace(
