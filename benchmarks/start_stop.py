@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from measuring import Row, timed
 from peers import in_r, race
-from workloads import GRID, cohort, weibull
+from workloads import GRID, start_stop_rows, weibull
 
 import survconcord as sc
 
@@ -20,7 +20,7 @@ def against_no_entry() -> Iterator[Row]:
         ("shuffled", True, None),
         ("shuffled, in 10 strata", True, 10),
     ]:
-        outcomes, risk, parameters, spells = _rows(shuffled)
+        outcomes, risk, parameters, spells = start_stop_rows(N_ROWS, shuffled)
         design: Any = {"strata": strata and spells["id"] // 2 % strata}
         calls = {
             "`harrell`": partial(sc.harrell, *outcomes, risk, **design),
@@ -34,7 +34,7 @@ def against_no_entry() -> Iterator[Row]:
 
 
 def against_r() -> Iterator[Row]:
-    (time, event), risk, _, spells = _rows(shuffled=True)
+    (time, event), risk, _, spells = start_stop_rows(N_ROWS, shuffled=True)
     harrell = partial(sc.harrell, time, event, risk, **spells)
     theirs = in_r(
         "y <- Surv(entry, time, event)\n"
@@ -46,16 +46,3 @@ def against_r() -> Iterator[Row]:
     )
     peers = {"R survival": (theirs, harrell().estimate)}
     yield from race("`harrell`, 1,000,000 start/stop rows", harrell, peers, repeats=3)
-
-
-def _rows(shuffled: bool) -> tuple[tuple[Any, Any], Any, Any, dict[str, Any]]:
-    """Four rows a subject, each with its own score. Half of the subjects enter late."""
-    data, rng = cohort(N_ROWS // 4, periods=False), np.random.default_rng(1)
-    n = len(data.time)
-    edges = np.c_[np.sort(rng.random((n, 4))), np.ones(n)] * data.time[:, None]
-    edges[::2, 0] = 0
-    rows = rng.permutation(N_ROWS) if shuffled else np.arange(N_ROWS)
-    subject, piece = np.divmod(rows, 4)
-    outcomes = edges[subject, piece + 1], data.event[subject] & (piece == 3)
-    risk = data.risk[subject] + rng.normal(size=N_ROWS) / 4
-    return outcomes, risk, data.parameters[subject], {"entry": edges[subject, piece], "id": subject}

@@ -1,6 +1,7 @@
 """Simulated cohorts: crossing Weibull curves, follow-up to time 100, about 35% censored."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,3 +39,16 @@ def cohort(n: int, periods: bool) -> Cohort:
     time = np.minimum(np.minimum(failure, censoring), 100)
     event = failure < np.minimum(censoring, 99)
     return Cohort(np.ceil(time) if periods else time, event, risk, np.c_[np.log(scale), shape])
+
+
+def start_stop_rows(n_rows: int, shuffled: bool) -> tuple[tuple[Any, Any], Any, Any, dict[str, Any]]:
+    """Four rows a subject, each with its own score. Half of the subjects enter late."""
+    data, rng = cohort(n_rows // 4, periods=False), np.random.default_rng(1)
+    n = len(data.time)
+    edges = np.c_[np.sort(rng.random((n, 4))), np.ones(n)] * data.time[:, None]
+    edges[::2, 0] = 0
+    rows = rng.permutation(n_rows) if shuffled else np.arange(n_rows)
+    subject, piece = np.divmod(rows, 4)
+    outcomes = edges[subject, piece + 1], data.event[subject] & (piece == 3)
+    risk = data.risk[subject] + rng.normal(size=n_rows) / 4
+    return outcomes, risk, data.parameters[subject], {"entry": edges[subject, piece], "id": subject}
