@@ -1,11 +1,15 @@
 #' Calibration at a horizon
 #'
 #' Whether those who are given a risk of 30% by `at` have the event 30% of the time. The observed
-#' risk is by Kaplan-Meier, or Aalen-Johansen among competing risks, so censoring must not depend on
-#' the covariates.
+#' risk is by Kaplan-Meier, or Aalen-Johansen among competing risks. With `censoring` or `strata` it
+#' is the share of cases under the weights of [brier()].
 #'
 #' @inheritParams auc
 #' @param at The horizon, within follow-up. By default, that of a [probability()].
+#' @param method `"cox"` is the published regression: Cox's model, or pseudo-values among competing
+#'   risks. It assumes proportional hazards, and warns where they clearly fail. `"binomial"`
+#'   regresses the status at the horizon, weighted for censoring, and assumes nothing about earlier
+#'   times.
 #' @param n_groups Into how many quantile groups to divide the predictions.
 #' @param n_resamples How many bootstrap resamples give the intervals of the ICI, E50, E90 and the
 #'   curve, such as 500. By default there are none.
@@ -13,10 +17,13 @@
 #' @return A list of class `survconcord_calibration`, with
 #'
 #' * `observed`, `expected` and their ratio `observed_expected`, which should be 1;
+#' * `intercept`, of the binomial method alone, which should be 0, and is more if risks are too low;
 #' * `slope`, which should be 1, and is less if the predictions are too extreme;
 #' * `ici`, `e50` and `e90`: the mean, the median and the 90th percentile of the distance between
 #'   the predicted risk and the smoothed curve;
-#' * `estimates`: the same numbers by name, each a [survconcord_result], so that
+#' * `ici_noise`: the mean and the 95th percentile of the ICI that a perfect model would get;
+#' * `n_subjects`, `n_events` by `at`, and `n_followed`, who are still followed then;
+#' * `estimates`: the table's numbers by name, each a [survconcord_result], so that
 #'   `compare(a$estimates$slope, b$estimates$slope)` tests two models' difference. The ICI, E50 and
 #'   E90 cannot be compared;
 #' * the data frames `table` (those numbers, with intervals), `groups` and `curve`; and `methods`.
@@ -28,11 +35,11 @@
 #' result <- calibration(fit, newdata = gbsg[c(FALSE, TRUE), ], at = 1825)
 #' result
 #' plot(result)
-calibration <- function(y, predictions = NULL, times = NULL, ..., at = NULL, cause = NULL,
-                        data = NULL, newdata = NULL, na.action = na.fail,
-                        interpolation = "previous", weights = NULL, cluster = NULL, id = NULL,
-                        tmin = NULL, n_groups = 10, n_resamples = NULL, rng = NULL,
-                        progress = NULL) {
+calibration <- function(y, predictions = NULL, times = NULL, ..., at = NULL, method = "cox",
+                        cause = NULL, data = NULL, newdata = NULL, na.action = na.fail,
+                        censoring = NULL, interpolation = "previous", weights = NULL, strata = NULL,
+                        cluster = NULL, id = NULL, tmin = NULL, n_groups = 10, n_resamples = NULL,
+                        rng = NULL, progress = NULL) {
   score_one("calibration", this_call(), index = "brier")
 }
 

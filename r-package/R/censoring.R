@@ -3,14 +3,15 @@
 #' These give each subject its own curve G, the probability of being still uncensored, for the
 #' `censoring` argument of the weighted indices. `censoring_curves()` takes the curves of any
 #' model. `cox_censoring()` fits a Cox model to the censoring times.
-#' Standard errors treat the curves as fixed.
+#' Standard errors treat the curves as fixed, unless `censoring_variance = TRUE`.
 #'
 #' @param surv The curves, as step functions with a row for each scored subject: a matrix or data
 #'   frame with `times`, or predictions with a grid of their own, as for [td_uno()]. The model's
 #'   event must be the censoring.
 #' @param times The increasing grid of a matrix or data frame. For `cox_censoring()`, the times at
 #'   which the curves may step: a coarse grid saves time and memory with very many subjects.
-#' @return An object of class `survconcord_censoring`: a list of the matrix `surv` and its `times`.
+#' @return An object of class `survconcord_censoring`: a list with the matrix `surv` and its
+#'   `times`.
 #' @export
 #' @examplesIf has_core()
 #' y <- Surv(gbsg$rfstime, gbsg$status)
@@ -36,8 +37,12 @@ censoring_curves <- function(surv, times = NULL) {
 #' @param y The outcomes to fit on, as a [survival::Surv()] object with the usual event indicator.
 #' @param covariates A matrix or data frame with a row for each outcome. Factors are expanded.
 #' @param new_covariates The same columns for the subjects to be scored, if they are others.
+#' @param censoring_variance Whether standard errors at a horizon allow for this fit, which makes
+#'   their intervals cover as they should. The scored subjects must be the ones fitted on. A C-index
+#'   always takes the curves as fixed.
 #' @export
-cox_censoring <- function(y, covariates, new_covariates = NULL, times = NULL) {
+cox_censoring <- function(y, covariates, new_covariates = NULL, times = NULL,
+                          censoring_variance = FALSE) {
   outcome <- py_other_outcome(y, "y")
   frame <- covariate_frame(covariates, "covariates")
   terms <- stats::terms(~., data = frame)
@@ -55,7 +60,8 @@ cox_censoring <- function(y, covariates, new_covariates = NULL, times = NULL) {
   call_core(
     "cox_censoring", outcome[[1]], outcome[[2]], design(covariates, "covariates"),
     if (!is.null(new_covariates)) design(new_covariates, "new_covariates"),
-    times = py_array(times, "times")
+    times = py_array(times, "times"),
+    censoring_variance = check_flag(censoring_variance, "censoring_variance")
   )
 }
 

@@ -42,7 +42,7 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
                            interpolation = "previous", rank_by = "survival", weights = NULL,
                            strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                            confidence_level = 0.95, small_sample = FALSE, n_resamples = NULL,
-                           n_halves = NULL) {
+                           n_halves = NULL, calibration = "cox") {
   call <- this_call()
   unless_masking("cross_validate", call, {
     given <- complete_subjects(subjects_to_fold(call), na.action)

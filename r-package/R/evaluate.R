@@ -14,9 +14,10 @@
 #' @param newdata With fitted models, the data frame of the subjects to score them on.
 #' @param at The horizon. By default, any that the [probability()] models state.
 #' @param cause With competing risks, the level of the event factor to score. Curves are then its
-#'   cumulative incidence, and their index is [td_uno_competing()]; risk scores need `at`.
+#'   cumulative incidence, and their index is [td_uno_competing()].
 #' @param convention As in [td_uno()]. By default it is `"strict"` for the C-indices, and
 #'   `"survival"` at the horizon.
+#' @param calibration The `method` of [calibration()].
 #' @param confidence_level That of the intervals.
 #' @param small_sample Whether intervals and tests allow for few events or clusters, by Student's t.
 #' @param n_resamples,rng As in [calibration()], for the intervals of the ICI and the curve alone.
@@ -37,7 +38,7 @@ evaluate <- function(y, models, times = NULL, ..., newdata = NULL, na.action = n
                      interpolation = "previous", rank_by = "survival", weights = NULL,
                      strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE,
                      confidence_level = 0.95, small_sample = FALSE, n_resamples = NULL,
-                     rng = NULL, index = NULL) {
+                     rng = NULL, index = NULL, calibration = "cox") {
   score_several("evaluate", this_call())
 }
 

@@ -65,10 +65,11 @@
 #'   outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
 #'   which, and the result's `na.action` holds them.
 #' @param tmax Events after this time are not cases. The convention decides about events at it.
-#' @param censoring Where G comes from. `NULL` is Kaplan-Meier on `y`. A `Surv` object, or
+#' @param censoring Where G comes from. `NULL` is Kaplan-Meier on `y`, and `"by_risk"` the same
+#'   within groups of predicted risk, for censoring or entry that depends on it. A `Surv` object, or
 #'   `list(Surv object, strata)`, is Kaplan-Meier on other data such as the training set. A
 #'   function of time is a known G. [censoring_curves()] and [cox_censoring()] give each subject
-#'   its own. The standard error treats all but the first as fixed.
+#'   its own. The standard error allows for estimating G only with the first two.
 #' @param eps The floor on G. `NULL` takes the convention's.
 #' @param convention The rules for ties: `"strict"`, `"paper"`, `"survival"`, `"pec"`, `"sksurv"`,
 #'   `"survivaleval"` or, for the unweighted indices, `"pycox"` or `"pycox_adjusted"`. Or a list
@@ -141,6 +142,8 @@ antolini <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = N
 #' @inheritSection td_uno Fitted models
 #' @inheritSection td_uno Delayed entry and start/stop rows
 #' @param risk A score for each subject, **higher for an earlier event**; or a fitted model.
+#' @param cause With competing risks, the level of the event factor to score. The pairs are then
+#'   those of [td_uno_competing()].
 #' @return A [survconcord_result].
 #' @export
 #' @examplesIf has_core()
@@ -150,7 +153,7 @@ antolini <- function(y, surv = NULL, times = NULL, ..., data = NULL, newdata = N
 #' harrell(coxph(Surv(start, stop, event) ~ age + transplant, heart, id = id))
 uno <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na.fail, tmax = NULL,
                 censoring = NULL, eps = NULL, convention = "survival", weights = NULL,
-                strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE) {
+                strata = NULL, cluster = NULL, id = NULL, tmin = NULL, se = TRUE, cause = NULL) {
   score_one("uno", this_call())
 }
 
@@ -158,7 +161,7 @@ uno <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na
 #' @export
 harrell <- function(y, risk = NULL, ..., data = NULL, newdata = NULL, na.action = na.fail,
                     tmax = NULL, convention = "survival", weights = NULL, strata = NULL,
-                    cluster = NULL, id = NULL, tmin = NULL, se = TRUE) {
+                    cluster = NULL, id = NULL, tmin = NULL, se = TRUE, cause = NULL) {
   score_one("harrell", this_call())
 }
 

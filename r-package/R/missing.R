@@ -36,6 +36,12 @@ drop_incomplete <- function(given, action) {
   if (!is.null(given[["data"]])) given$data <- take_rows(given$data, rows)
   if (inherits(censoring <- given$options[["censoring"]], "survconcord_censoring")) {
     check_row_count(censoring$surv, "censoring", n)
+    if (isTRUE(censoring$fitted_on[[4]])) {
+      input_error(
+        "censoring", "was fitted on rows that `na.action` drops, but `censoring_variance = TRUE` ",
+        "needs the same rows in both. Leave out the incomplete rows before cox_censoring()."
+      )
+    }
     given$options$censoring$surv <- take_rows(censoring$surv, rows)
   }
   given$dropped <- among_all_rows(dropped, given$dropped, n)

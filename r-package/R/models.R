@@ -120,7 +120,7 @@ refuse_other_kind <- function(model, wanted) {
   refuse("gives no ", wanted, ". ", if (!is.null(model$survival)) {
     "Score its curves with td_uno() or uno_at(), or pass the scores themselves."
   } else if (!is.null(model$incidence)) {
-    "It predicts one cause among several: score it with td_uno_competing(), or give `cause`."
+    "It predicts one cause among several: give `cause` to td_uno_competing() or to auc()."
   } else {
     "Score its risks with uno() or harrell(), or with auc()."
   })

@@ -35,11 +35,14 @@ py_convention <- function(convention, argument) {
 }
 
 py_censoring <- function(censoring, argument) {
-  if (is.function(censoring)) {
+  if (is.character(censoring)) {
+    py_scalar(censoring, argument)
+  } else if (is.function(censoring)) {
     py_function(censoring, argument)
   } else if (inherits(censoring, "survconcord_censoring")) {
-    curves <- lapply(censoring[c("surv", "times")], py_array, argument)
-    py_call("CensoringCurves", curves$surv, curves$times)
+    parts <- c(censoring[c("surv", "times")], censoring$fitted_on[1:3])
+    parts <- c(unname(lapply(parts, py_array, argument)), censoring$fitted_on[4])
+    do.call(py_call, c("censoring_curves", parts))
   } else if (inherits(censoring, outcome_classes)) {
     py_tuple(py_other_outcome(censoring, argument))
   } else if (is_pair(censoring) && inherits(censoring[[1]], outcome_classes)) {
@@ -47,8 +50,9 @@ py_censoring <- function(censoring, argument) {
     py_tuple(c(py_other_outcome(censoring[[1]], argument), list(strata)))
   } else if (!is.null(censoring)) {
     input_error(
-      argument, "must be NULL, a Surv object, list(Surv object, strata), a function of time, or ",
-      "what censoring_curves() or cox_censoring() returns; got ", describe(censoring), "."
+      argument, "must be NULL, \"by_risk\", a Surv object, list(Surv object, strata), a function ",
+      "of time, or what censoring_curves() or cox_censoring() returns; got ", describe(censoring),
+      "."
     )
   }
 }

@@ -19,7 +19,7 @@ as_surv <- function(y, argument, competing = FALSE, delayed = FALSE) {
   if (length(attr(y, "states")) > 1 && !competing) {
     input_error(
       argument, "has several kinds of event (its event is a factor). Choose one with `cause`, in ",
-      "td_uno_competing() or a measure at a horizon, or give a logical event."
+      "td_uno_competing(), uno() or a measure at a horizon, or give a logical event."
     )
   }
   y

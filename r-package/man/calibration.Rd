@@ -10,12 +10,15 @@ calibration(
   times = NULL,
   ...,
   at = NULL,
+  method = "cox",
   cause = NULL,
   data = NULL,
   newdata = NULL,
   na.action = na.fail,
+  censoring = NULL,
   interpolation = "previous",
   weights = NULL,
+  strata = NULL,
   cluster = NULL,
   id = NULL,
   tmin = NULL,
@@ -41,6 +44,11 @@ should hold any \code{at} and \code{tmin}.}
 
 \item{at}{The horizon, within follow-up. By default, that of a \code{\link[=probability]{probability()}}.}
 
+\item{method}{\code{"cox"} is the published regression: Cox's model, or pseudo-values among competing
+risks. It assumes proportional hazards, and warns where they clearly fail. \code{"binomial"}
+regresses the status at the horizon, weighted for censoring, and assumes nothing about earlier
+times.}
+
 \item{cause}{With competing risks, the level of the event factor to score.}
 
 \item{data}{With a formula, the data frame that holds its variables. \code{weights}, \code{strata},
@@ -54,10 +62,18 @@ Cox and parametric models get their apparent performance; see \code{\link[=harre
 outcome, a prediction, a predictor, a weight or a label. A message and the printed result say
 which, and the result's \code{na.action} holds them.}
 
+\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}, and \code{"by_risk"} the same
+within groups of predicted risk, for censoring or entry that depends on it. A \code{Surv} object, or
+\verb{list(Surv object, strata)}, is Kaplan-Meier on other data such as the training set. A
+function of time is a known G. \code{\link[=censoring_curves]{censoring_curves()}} and \code{\link[=cox_censoring]{cox_censoring()}} give each subject
+its own. The standard error allows for estimating G only with the first two.}
+
 \item{interpolation}{How a curve is read between grid points: \code{"previous"} (a step function that
 is 1 before the grid), \code{"next"} or \code{"linear"}.}
 
 \item{weights}{Case weights.}
+
+\item{strata}{A label for each subject. G is estimated, and the AUC's pairs form, within each.}
 
 \item{cluster}{A label for each subject, shared by those who are not independent. It changes
 the standard error only.}
@@ -80,10 +96,13 @@ curve, such as 500. By default there are none.}
 A list of class \code{survconcord_calibration}, with
 \itemize{
 \item \code{observed}, \code{expected} and their ratio \code{observed_expected}, which should be 1;
+\item \code{intercept}, of the binomial method alone, which should be 0, and is more if risks are too low;
 \item \code{slope}, which should be 1, and is less if the predictions are too extreme;
 \item \code{ici}, \code{e50} and \code{e90}: the mean, the median and the 90th percentile of the distance between
 the predicted risk and the smoothed curve;
-\item \code{estimates}: the same numbers by name, each a \link{survconcord_result}, so that
+\item \code{ici_noise}: the mean and the 95th percentile of the ICI that a perfect model would get;
+\item \code{n_subjects}, \code{n_events} by \code{at}, and \code{n_followed}, who are still followed then;
+\item \code{estimates}: the table's numbers by name, each a \link{survconcord_result}, so that
 \code{compare(a$estimates$slope, b$estimates$slope)} tests two models' difference. The ICI, E50 and
 E90 cannot be compared;
 \item the data frames \code{table} (those numbers, with intervals), \code{groups} and \code{curve}; and \code{methods}.
@@ -93,8 +112,8 @@ It has the methods of a \link{survconcord_result} but \code{vcov()}, with a row 
 }
 \description{
 Whether those who are given a risk of 30\% by \code{at} have the event 30\% of the time. The observed
-risk is by Kaplan-Meier, or Aalen-Johansen among competing risks, so censoring must not depend on
-the covariates.
+risk is by Kaplan-Meier, or Aalen-Johansen among competing risks. With \code{censoring} or \code{strata} it
+is the share of cases under the weights of \code{\link[=brier]{brier()}}.
 }
 \examples{
 \dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

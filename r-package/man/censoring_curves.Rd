@@ -7,7 +7,13 @@
 \usage{
 censoring_curves(surv, times = NULL)
 
-cox_censoring(y, covariates, new_covariates = NULL, times = NULL)
+cox_censoring(
+  y,
+  covariates,
+  new_covariates = NULL,
+  times = NULL,
+  censoring_variance = FALSE
+)
 }
 \arguments{
 \item{surv}{The curves, as step functions with a row for each scored subject: a matrix or data
@@ -22,15 +28,20 @@ which the curves may step: a coarse grid saves time and memory with very many su
 \item{covariates}{A matrix or data frame with a row for each outcome. Factors are expanded.}
 
 \item{new_covariates}{The same columns for the subjects to be scored, if they are others.}
+
+\item{censoring_variance}{Whether standard errors at a horizon allow for this fit, which makes
+their intervals cover as they should. The scored subjects must be the ones fitted on. A C-index
+always takes the curves as fixed.}
 }
 \value{
-An object of class \code{survconcord_censoring}: a list of the matrix \code{surv} and its \code{times}.
+An object of class \code{survconcord_censoring}: a list with the matrix \code{surv} and its
+\code{times}.
 }
 \description{
 These give each subject its own curve G, the probability of being still uncensored, for the
 \code{censoring} argument of the weighted indices. \code{censoring_curves()} takes the curves of any
 model. \code{cox_censoring()} fits a Cox model to the censoring times.
-Standard errors treat the curves as fixed.
+Standard errors treat the curves as fixed, unless \code{censoring_variance = TRUE}.
 }
 \examples{
 \dontshow{if (has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

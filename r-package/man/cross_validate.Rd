@@ -32,7 +32,8 @@ cross_validate(
   confidence_level = 0.95,
   small_sample = FALSE,
   n_resamples = NULL,
-  n_halves = NULL
+  n_halves = NULL,
+  calibration = "cox"
 )
 }
 \arguments{
@@ -65,17 +66,18 @@ fixes both the folds and the models' own draws.}
 \item{at}{The horizon. By default, any that the \code{\link[=probability]{probability()}} models state.}
 
 \item{cause}{With competing risks, the level of the event factor to score. Curves are then its
-cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}; risk scores need \code{at}.}
+cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}.}
 
 \item{convention}{As in \code{\link[=td_uno]{td_uno()}}. By default it is \code{"strict"} for the C-indices, and
 \code{"survival"} at the horizon.}
 
 \item{tmax}{Events after this time are not cases. The convention decides about events at it.}
 
-\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}. A \code{Surv} object, or
+\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}, and \code{"by_risk"} the same
+within groups of predicted risk, for censoring or entry that depends on it. A \code{Surv} object, or
 \verb{list(Surv object, strata)}, is Kaplan-Meier on other data such as the training set. A
 function of time is a known G. \code{\link[=censoring_curves]{censoring_curves()}} and \code{\link[=cox_censoring]{cox_censoring()}} give each subject
-its own. The standard error treats all but the first as fixed.}
+its own. The standard error allows for estimating G only with the first two.}
 
 \item{eps}{The floor on G. \code{NULL} takes the convention's.}
 
@@ -107,6 +109,8 @@ the standard error only.}
 \item{n_halves}{How many times to split the subjects, or clusters, into random halves and
 cross-validate within each, for intervals and tests that allow for refitting. Ten is usual, and
 takes 20 more cross-validations of half the size. It changes no estimate.}
+
+\item{calibration}{The \code{method} of \code{\link[=calibration]{calibration()}}.}
 }
 \value{
 A \link{survconcord_evaluation} that also has the data frame \code{by_fold}, and the \code{splits},

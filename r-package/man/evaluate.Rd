@@ -29,7 +29,8 @@ evaluate(
   small_sample = FALSE,
   n_resamples = NULL,
   rng = NULL,
-  index = NULL
+  index = NULL,
+  calibration = "cox"
 )
 }
 \arguments{
@@ -52,17 +53,18 @@ which, and the result's \code{na.action} holds them.}
 \item{at}{The horizon. By default, any that the \code{\link[=probability]{probability()}} models state.}
 
 \item{cause}{With competing risks, the level of the event factor to score. Curves are then its
-cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}; risk scores need \code{at}.}
+cumulative incidence, and their index is \code{\link[=td_uno_competing]{td_uno_competing()}}.}
 
 \item{convention}{As in \code{\link[=td_uno]{td_uno()}}. By default it is \code{"strict"} for the C-indices, and
 \code{"survival"} at the horizon.}
 
 \item{tmax}{Events after this time are not cases. The convention decides about events at it.}
 
-\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}. A \code{Surv} object, or
+\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}, and \code{"by_risk"} the same
+within groups of predicted risk, for censoring or entry that depends on it. A \code{Surv} object, or
 \verb{list(Surv object, strata)}, is Kaplan-Meier on other data such as the training set. A
 function of time is a known G. \code{\link[=censoring_curves]{censoring_curves()}} and \code{\link[=cox_censoring]{cox_censoring()}} give each subject
-its own. The standard error treats all but the first as fixed.}
+its own. The standard error allows for estimating G only with the first two.}
 
 \item{eps}{The floor on G. \code{NULL} takes the convention's.}
 
@@ -93,6 +95,8 @@ the standard error only.}
 
 \item{index}{The names of the measures to compute for every model, such as \code{c("auc", "brier")},
 in place of all the above. Each then has its own default convention.}
+
+\item{calibration}{The \code{method} of \code{\link[=calibration]{calibration()}}.}
 }
 \value{
 A \link{survconcord_evaluation}.

@@ -77,10 +77,11 @@ which, and the result's \code{na.action} holds them.}
 
 \item{tmax}{Events after this time are not cases. The convention decides about events at it.}
 
-\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}. A \code{Surv} object, or
+\item{censoring}{Where G comes from. \code{NULL} is Kaplan-Meier on \code{y}, and \code{"by_risk"} the same
+within groups of predicted risk, for censoring or entry that depends on it. A \code{Surv} object, or
 \verb{list(Surv object, strata)}, is Kaplan-Meier on other data such as the training set. A
 function of time is a known G. \code{\link[=censoring_curves]{censoring_curves()}} and \code{\link[=cox_censoring]{cox_censoring()}} give each subject
-its own. The standard error treats all but the first as fixed.}
+its own. The standard error allows for estimating G only with the first two.}
 
 \item{eps}{The floor on G. \code{NULL} takes the convention's.}
 

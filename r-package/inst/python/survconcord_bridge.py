@@ -230,12 +230,20 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     return times
 
 
+def _censoring_curves(surv: Any, times: Any, *fitted_on: Any) -> "sc.CensoringCurves":
+    if not fitted_on:
+        return sc.CensoringCurves(surv, times)
+    time, censored, covariates, varies = fitted_on
+    return sc.CensoringCurves(surv, times, (time, censored > 0, covariates.copy(), varies))
+
+
 def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:
     return with_stated_horizon(as_options("strict"), *probabilities).at
 
 
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
     "stated_horizon": _stated_horizon,
+    "censoring_curves": _censoring_curves,
     "times_read": _times_read,
     "convention_of": _convention_of,
     "interval_of": _interval_of,
@@ -276,7 +284,8 @@ def _to_r(value: Any) -> Any:
         case sc.Convention():
             return _to_r(dataclasses.asdict(value) | {"name": value.name})
         case sc.CensoringCurves():
-            return _object("censoring", _attributes(value, "surv", "times"))
+            fields = _attributes(value, "surv", "times")
+            return _object("censoring", fields | {"fitted_on": value._fitted_on})
         case sc.LazyCurves():
             return _to_r(value.predict(value.X))
         case sc.Evaluation():

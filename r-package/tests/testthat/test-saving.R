@@ -89,8 +89,11 @@ expect_same <- function(use, name) {
 
 test_that("objects saved by version 0.2.0 keep their classes, and print", {
   expect_identical(lapply(saved, class), lapply(new, class))
-  for (name in names(saved)) expect_same(function(x) capture.output(x)[1], name)
-  for (name in results) expect_same(function(x) capture.output(summary(x))[1], name)
+  # Version 0.2.0 did not count the subjects who are still followed at the horizon.
+  followed <- ", 53 still followed|, 35 of them by time 12, when 53 were still followed"
+  first_line <- function(x) sub(followed, "", capture.output(x)[1])
+  for (name in names(saved)) expect_same(first_line, name)
+  for (name in results) expect_same(function(x) first_line(summary(x)), name)
 })
 
 test_that("objects saved by version 0.2.0 give the tables and intervals of new ones", {
