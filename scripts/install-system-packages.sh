@@ -3,7 +3,7 @@
 set -eu
 
 packages="survival pec reticulate ranger testthat lintr generics knitr rmarkdown withr callr
-  bit64 coin gbm ggplot2 glmnet partykit pROC prodlim riskRegression rms timereg"
+  bit64 coin gbm ggplot2 glmnet metafor mice partykit pROC prodlim riskRegression rms timereg"
 # Debian's names are in lower case.
 debian_packages=$(printf 'r-cran-%s ' $packages | tr '[:upper:]' '[:lower:]')
 

@@ -2,19 +2,20 @@
 
 adapt_cph <- function(fit, caller) {
   fit <- checked_rms_fit(fit)
+  hazards <- function(newdata) {
+    doubt_replaced_coefficients(fit)
+    cph_hazards(fit, rms_linear(fit, newdata))
+  }
   new_model(
     fit$sformula,
-    survival = function(newdata, times) {
-      doubt_replaced_coefficients(fit)
-      cph_curves(fit, rms_linear(fit, newdata), times)
-    },
+    survival = function(newdata, times) cph_curves(hazards(newdata), times), hazards = hazards,
     risk = function(newdata) rms_linear(fit, newdata),
     unchanged = function() rms_reproduces(fit),
     trouble = cox_trouble(fit, 10), subjects = list(cluster = cluster_term(fit$sformula)),
     fitted_y = fit[["y"]],
     training = function() {
       own <- rms_rows(fit)
-      own$survival <- function(times) cph_curves(fit, own, times)
+      own$survival <- function(times) cph_curves(cph_hazards(fit, own), times)
       own
     }
   )
@@ -71,13 +72,17 @@ rms_reproduces <- function(fit) {
   same && same_numbers(or_null(outcome_in(data, fit$sformula)), fit[["y"]])
 }
 
-cph_curves <- function(fit, linear, times) {
+cph_hazards <- function(fit, linear) {
   baselines <- cph_baselines(fit)
   stratum <- rep(1, length(linear$risk))
   if (length(baselines) > 1) stratum <- match_strata(linear$strata, names(baselines))
-  curves <- proportional_curves(baselines, linear$risk, stratum, times)
+  proportional_hazards(baselines, linear$risk, stratum)
+}
+
+cph_curves <- function(hazards, times) {
+  curves <- proportional_curves(hazards, times)
   # As in survest(), a curve ends where its stratum's training data do.
-  curves$values[outer(vapply(baselines, `[[`, 0, "end")[stratum], times, `<`)] <- NA
+  curves$values[outer(hazards$ends[hazards$stratum], times, `<`)] <- NA
   curves
 }
 

@@ -7,7 +7,8 @@ adapt_coxph <- function(fit, caller) {
   fit <- checked_survival_fit(fit)
   new_model(
     fit$terms,
-    survival = function(newdata, times) coxph_curves(fit, newdata, times), own_grid = TRUE,
+    survival = function(newdata, times) proportional_curves(coxph_hazards(fit, newdata), times),
+    own_grid = TRUE, hazards = function(newdata) coxph_hazards(fit, newdata),
     risk = function(newdata) {
       frame <- predictor_frame(fit, newdata)
       list(risk = survival_linear(fit, frame), strata = frame_strata(fit, frame))
@@ -15,7 +16,8 @@ adapt_coxph <- function(fit, caller) {
     unchanged = function() reproduces(fit, training_frame(fit)),
     trouble = cox_trouble(fit, 20), subjects = called_subjects(fit), fitted_y = fit[["y"]],
     training = function() {
-      c(fitted_rows(fit), survival = function(times) coxph_curves(fit, NULL, times))
+      curves <- function(times) proportional_curves(coxph_hazards(fit, NULL), times)
+      c(fitted_rows(fit), survival = curves)
     }
   )
 }
@@ -222,7 +224,7 @@ refuse_lost_data <- function(fit, found) {
 }
 
 # Without `newdata`, those of the training rows.
-coxph_curves <- function(fit, newdata, times) {
+coxph_hazards <- function(fit, newdata) {
   if (!is.null(fit$frail)) {
     refuse("has frailties, with which survival predicts no curves. Use uno() or harrell().")
   }
@@ -234,13 +236,13 @@ coxph_curves <- function(fit, newdata, times) {
   known <- unique(strata)
   if (is.null(newdata)) {
     linear <- unname(fit$linear.predictors)
-    return(proportional_curves(cox_baselines(cox, known), linear, match(strata, known), times))
+    return(proportional_hazards(cox_baselines(cox, known), linear, match(strata, known)))
   }
   frame <- predictor_frame(fit, newdata)
   own <- frame_strata(fit, frame)
   stratum <- if (is.null(own)) rep(1, nrow(frame)) else match_strata(own, known)
   linear <- survival_linear(fit, frame) - training$centre
-  proportional_curves(cox_baselines(cox, known), linear, stratum, times)
+  proportional_hazards(cox_baselines(cox, known), linear, stratum)
 }
 
 # What the baseline needs: the outcomes, the strata, and the centre of the linear predictors, which

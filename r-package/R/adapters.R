@@ -10,6 +10,7 @@
 #            are the model's own probabilities, and not just in their order. Curves that merely
 #            stay level after their training data have an `end`: the first time that any does so.
 # own_grid   Whether `times` may be NULL, for the model's own grid.
+# hazards    function(newdata): for a Cox model, the proportional_hazards() behind those curves.
 # incidence  function(newdata, times, cause): the same for one of the `causes`.
 # risk       function(newdata): `risk`, and the `strata` outside which it cannot be compared.
 # unchanged  function(): whether the data and names that the fit reads back still reproduce it;
@@ -25,7 +26,7 @@ new_model <- function(formula = NULL, predictors = predictor_terms(formula),
                       outcome = function() formula, survival = NULL, own_grid = FALSE,
                       incidence = NULL, causes = NULL, risk = NULL, unchanged = function() NA,
                       trouble = NULL, subjects = NULL, transitions = NULL, fitted_y = NULL,
-                      training = NULL) {
+                      training = NULL, hazards = NULL) {
   structure(mget(names(formals())), class = "survconcord_model")
 }
 

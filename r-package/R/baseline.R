@@ -24,20 +24,30 @@ cox_baselines <- function(cox, strata) {
   })
 }
 
-# `stratum` is each subject's position among the `baselines`.
-proportional_curves <- function(baselines, linear, stratum, times) {
+# `stratum` is each subject's position among the `baselines`, of which only those in use are kept.
+proportional_hazards <- function(baselines, linear, stratum) {
   used <- baselines[unique(stratum)]
   ends <- vapply(used, `[[`, 0, "end")
-  if (is.null(times)) {
-    # The curves move only at events; the last time shows how far the training data reach.
-    times <- sort(unique(c(unlist(lapply(used, `[[`, "time"), use.names = FALSE), max(ends))))
+  # The curves move only at events; the last time shows how far the training data reach.
+  grid <- sort(unique(c(unlist(lapply(used, `[[`, "time"), use.names = FALSE), max(ends))))
+  list(
+    baselines = used, ends = ends, grid = grid, ratio = exp(linear),
+    stratum = match(stratum, unique(stratum))
+  )
+}
+
+hazard_at <- function(baseline, times) {
+  c(0, baseline$hazard)[findInterval(times, baseline$time) + 1]
+}
+
+proportional_curves <- function(hazards, times) {
+  if (is.null(times)) times <- hazards$grid
+  values <- matrix(NA_real_, length(hazards$ratio), length(times))
+  for (k in seq_along(hazards$baselines)) {
+    rows <- hazards$stratum == k
+    values[rows, ] <- exp(-outer(hazards$ratio[rows], hazard_at(hazards$baselines[[k]], times)))
   }
-  values <- matrix(NA_real_, length(linear), length(times))
-  for (k in unique(stratum)) {
-    hazard <- c(0, baselines[[k]]$hazard)[findInterval(times, baselines[[k]]$time) + 1]
-    values[stratum == k, ] <- exp(-outer(exp(linear[stratum == k]), hazard))
-  }
-  list(values = values, times = times, end = min(ends))
+  list(values = values, times = times, end = min(hazards$ends))
 }
 
 match_strata <- function(strata, known) {

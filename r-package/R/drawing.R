@@ -110,3 +110,16 @@ ggplot_layer <- function(mark) {
 one_or_each <- function(sizes) {
   if (all(sizes == sizes[1])) sizes[1] else sizes
 }
+
+# Shows a figure that the bridge's function `name` draws of `x`, in the shape of the device's next.
+draw_figure <- function(name, x, ...) {
+  before <- graphics::par(mar = numeric(4))
+  on.exit(graphics::par(before))
+  graphics::plot.new()
+  inches <- graphics::par("pin")
+  image <- call_core(name, py_original(x), py_array(inches, "size"), ...)
+  pixels <- readBin(image$pixels, "integer", prod(image$shape))
+  raster <- structure(pixels, dim = image$shape, class = "nativeRaster", channels = 4L)
+  graphics::plot.window(c(0, image$shape[2]), c(0, image$shape[1]), asp = 1, xaxs = "i", yaxs = "i")
+  graphics::rasterImage(raster, 0, 0, image$shape[2], image$shape[1])
+}

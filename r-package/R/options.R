@@ -11,6 +11,7 @@ py_options <- function(options) {
       convention = py_convention,
       cv = py_splits,
       index = py_names,
+      groups = py_groups,
       if (name %in% per_row) py_labels else py_value
     )
     convert(value, name)
@@ -19,6 +20,11 @@ py_options <- function(options) {
 
 py_value <- function(x, argument) {
   if (is.numeric(x) && length(x) > 1) py_array(x, argument) else py_scalar(x, argument)
+}
+
+# A single number is how many groups, so a single cut comes in a list.
+py_groups <- function(x, argument) {
+  if (is.list(x)) py_array(unlist(x), argument) else py_value(x, argument)
 }
 
 py_names <- function(x, argument) {

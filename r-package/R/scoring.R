@@ -9,13 +9,14 @@ this_call <- function() {
 }
 
 # `index` names the measures that read the predictions, if the function `name` is not one itself.
-# With `open`, the function's `...` holds more options.
-score_one <- function(name, call, index = name, open = FALSE) {
+# With `open`, the function's `...` holds more options. With `horizon`, it needs an `at`.
+score_one <- function(name, call, index = name, open = FALSE,
+                      horizon = !open && needs_horizon(call$definition)) {
   unless_masking(name, call, {
     argument <- names(formals(call$definition))[2]
     given <- complete_subjects(one_prediction(call, argument, open), call$frame$na.action)
     stated <- !is.null(given$options[["at"]]) || is_probability(given$predictions[[argument]])
-    if (!open && needs_horizon(call$definition) && !stated) {
+    if (horizon && !stated) {
       input_error("at", "must be given, by name, unless the predictions are a probability().")
     }
     given$index <- index

@@ -23,10 +23,15 @@ import survconcord as sc
 from survconcord._analyses.evaluate import summarize
 from survconcord._analyses.plan import from_keywords
 from survconcord._data.door import with_stated_horizon
+from survconcord._data.follow_up import as_cohort
 from survconcord._data.options import as_options
 from survconcord._data.predictions import Kind
+from survconcord._errors import require
 from survconcord._measures import catalogue
+from survconcord._measures.d_calibration import _MOST_TIMES, _follow_up
+from survconcord._measures.risk_groups import predicted_times
 from survconcord._messages import Language, speaking
+from survconcord._results.tabulated import Tabulated
 
 Tagged = dict[str, Any]
 """A value in transit. Its ``kind`` says how to rebuild it."""
@@ -183,6 +188,22 @@ def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None
     dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
 
 
+def _table_image(table: Tabulated, inches: np.ndarray) -> dict[str, Any]:
+    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+    # Below this size the labels would not fit, so the figure is drawn larger and shrunk.
+    figure.set_size_inches(inches * max(1, 5 / inches[0], 4 / inches[1]))
+    table.plot(figure.add_subplot())
+    return _image(figure)
+
+
+def _image(figure: Any) -> dict[str, Any]:
+    figure.set_dpi(200)
+    canvas = require("matplotlib.backends.backend_agg", "plot").FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    return {"pixels": bytearray(pixels.data), "shape": np.array(pixels.shape[:2])}
+
+
 def _interval_of(result: "sc.Estimate | sc.Comparison", level: float, small: bool) -> object:
     return result.confidence_interval(_as_level(level), small_sample=small)
 
@@ -222,6 +243,14 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     if index == ("td_uno", "uno_at"):  # for uno_by_horizon, whose horizons are many, in any order
         at = options.pop("at")
         return np.union1d(_times_read(time, event, "td_uno", **options), [] if at is None else at)
+    if index == "risk_groups":
+        at = _times_read(time, event, "auc", **options)[-1]
+        return predicted_times(options.get("tmin"), at)
+    if index == "d_calibration":
+        entry, tmin = options.get("entry"), options.get("tmin")
+        cohort = as_cohort(time, event, entry=entry, tmin=tmin)
+        times = np.unique(_follow_up(cohort, as_options("survival", at=options["at"]).at or np.inf))
+        return times[np.linspace(0, len(times) - 1, min(len(times), _MOST_TIMES)).astype(int)]
     censoring, plan = from_keywords(time, event, index, **options)
     times = plan.times_read(censoring)
     if options.get("rank_by") == "hazard" and options.get("tmin") is not None:
@@ -250,13 +279,14 @@ _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
     "tables_of": _tables_of,
     "calibration_table": _calibration_table,
     "evaluation_of": _evaluation_of,
+    "table_image": _table_image,
     "write_report": _write_report,
 }
 
 
 def _to_r(value: Any) -> Any:
     match value:
-        case None | str():
+        case None | str() | bytearray():
             return value
         case bool() | np.bool_():
             return bool(value)
@@ -281,6 +311,8 @@ def _to_r(value: Any) -> Any:
             return _object("comparison", _comparison_fields(value), original=value)
         case sc.Calibration():
             return _object("calibration", _calibration_fields(value), original=value)
+        case Tabulated():
+            return _object("table", _table_fields(value), original=value)
         case sc.Convention():
             return _to_r(dataclasses.asdict(value) | {"name": value.name})
         case sc.CensoringCurves():
@@ -370,6 +402,13 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
         "text": str(calibration),
         "methods": calibration.methods(),
     }
+
+
+def _table_fields(table: Tabulated) -> dict[str, Any]:
+    fields = {name: x for name, x in _public_fields(table).items() if name != "settings"}
+    notes = np.array(table.notes, dtype=str)
+    more = {"notes": notes, "text": str(table), "methods": table.methods()}
+    return {"table": table.table} | fields | more
 
 
 def _evaluation_fields(evaluation: "sc.Evaluation") -> dict[str, Any]:
