@@ -5,20 +5,18 @@
 
 adapt_coxph <- function(fit, caller) {
   fit <- checked_survival_fit(fit)
+  hazards <- function(newdata) coxph_hazards(fit, newdata)
+  curves <- function(newdata, times) proportional_curves(hazards(newdata), times)
   new_model(
     fit$terms,
-    survival = function(newdata, times) proportional_curves(coxph_hazards(fit, newdata), times),
-    own_grid = TRUE, hazards = function(newdata) coxph_hazards(fit, newdata),
+    survival = if (is.null(fit$frail)) curves, own_grid = TRUE, hazards = hazards,
     risk = function(newdata) {
       frame <- predictor_frame(fit, newdata)
       list(risk = survival_linear(fit, frame), strata = frame_strata(fit, frame))
     },
     unchanged = function() reproduces(fit, training_frame(fit)),
     trouble = cox_trouble(fit, 20), subjects = called_subjects(fit), fitted_y = fit[["y"]],
-    training = function() {
-      curves <- function(times) proportional_curves(coxph_hazards(fit, NULL), times)
-      c(fitted_rows(fit), survival = curves)
-    }
+    training = function() c(fitted_rows(fit), survival = function(times) curves(NULL, times))
   )
 }
 

@@ -9,8 +9,10 @@
 # apparent    Whether the subjects are those that the model was fitted on.
 # dropped     The rows that were left out, as na.omit() records them.
 
-# Options with a value for each row of `y`: the core's FOLLOW_UP, less what `y` itself holds.
-per_row <- c("weights", "strata", "cluster", "id")
+# Options with a value for each row of `y`: the core's FOLLOW_UP, less what `y` itself holds, and
+# the groups of validation(). That also takes `y` in parts.
+per_row <- c("weights", "strata", "cluster", "id", "by", "centres")
+outcome_parts <- c("entry", "time", "event")
 
 one_prediction <- function(call, argument, open) {
   frame <- call$frame
@@ -91,7 +93,7 @@ given_options <- function(call, open = FALSE, data = NULL) {
   }
   options <- lapply(stats::setNames(nm = names), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
-    in_data <- name %in% per_row && is.language(written) && any(all.vars(written) %in% names(data))
+    in_data <- name %in% c(per_row, outcome_parts) && any(all.vars(written) %in% names(data))
     if (in_data) eval(written, data, call$caller) else option_value(name, written, call)
   })
   list(

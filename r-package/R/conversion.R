@@ -158,10 +158,10 @@ py_labels <- function(x, argument) {
 # An error in `f` is set aside and raised again by request(), with its own class.
 py_function <- function(f, argument) {
   latest <- NULL
-  callback <- function(times) {
+  callback <- function(...) {
     latest <<- tryCatch(
       {
-        values <- f(from_python(times))
+        values <- do.call(f, lapply(list(...), from_python))
         if (is.null(values)) input_error(argument, "must return numbers; got NULL.")
         py_array(values, argument)
       },

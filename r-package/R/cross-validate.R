@@ -65,7 +65,6 @@ cross_validate <- function(y, models, data, ..., na.action = na.fail, cv = 5, n_
 }
 
 subjects_to_fold <- function(call) {
-  y <- call$frame$y
   data <- call$frame$data
   if (!is.data.frame(data)) input_error("data", "must be a data frame; got ", describe(data), ".")
   check_model_list(call$frame$models)
@@ -75,16 +74,23 @@ subjects_to_fold <- function(call) {
       "train). For models that are fitted already, use evaluate()."
     )
   }
-  if (inherits(y, "formula") && !identical(y[[length(y)]], 1)) {
-    input_error("y", "must have only 1 on its right: the models choose their own predictors.")
-  }
   given <- given_options(call, data = data)
-  given$y <- if (inherits(y, "formula")) formula_frame(y, data)[[1]] else y
+  given$y <- only_outcome(call$frame$y, data)
   given$data <- data
   given <- with_outcome(given)
   check_row_count(data, "data", nrow(given$y))
   check_labels(rownames(given$y), rownames(data), "data")
   given
+}
+
+only_outcome <- function(y, data) {
+  if (!inherits(y, "formula")) {
+    return(y)
+  }
+  if (!identical(y[[length(y)]], 1)) {
+    input_error("y", "must have only 1 on its right: the models choose their own predictors.")
+  }
+  formula_frame(y, data)[[1]]
 }
 
 # A number of folds, or pairs of positions among the rows `kept` out of `n`.
@@ -104,13 +110,20 @@ as_splits <- function(cv, kept, n) {
   }
   lapply(cv, function(pair) {
     if (setequal(names(pair), c("train", "test"))) pair <- pair[c("train", "test")]
-    lapply(pair, function(rows) match(rows[rows %in% kept], kept))
+    lapply(pair, among_kept, kept)
   })
 }
 
 is_split <- function(x, kept, n) {
-  are_rows <- function(rows) is.numeric(rows) && all(rows %in% seq_len(n)) && any(rows %in% kept)
-  is_pair(x) && all(vapply(x, are_rows, TRUE))
+  is_pair(x) && all(vapply(x, are_rows, TRUE, kept, n))
+}
+
+are_rows <- function(rows, kept, n) {
+  is.numeric(rows) && all(rows %in% seq_len(n)) && any(rows %in% kept)
+}
+
+among_kept <- function(rows, kept) {
+  match(rows[rows %in% kept], kept)
 }
 
 py_splits <- function(cv, argument) {
@@ -152,7 +165,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   check_meaning(x, given, "model")
   if (is_model(x)) {
     check_model(x)
-    check_subjects_are_whole(x, train, test)
+    if (!isTRUE(given$resampled)) check_subjects_are_whole(x, train, test)
   }
   if (is.null(entry[[2]]) && !is.null(times) && needs_grid(x)) {
     entry[[2]] <- state$used_times <- times
@@ -234,7 +247,7 @@ check_subjects_are_whole <- function(model, train, test) {
     if (any(labels(test) %in% labels(train))) {
       stop(
         "its `", name, "` has rows on both sides of the split, which flatters it. Give ",
-        "cross_validate() that `", name, "` too."
+        "the call that makes the folds that `", name, "` too."
       )
     }
   }

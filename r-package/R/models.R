@@ -64,10 +64,15 @@ predicted_curves <- function(given, argument) {
     return(curves)
   }
   on_behalf_of(x$source, {
-    predict <- if (is.null(given$cause)) x$survival else incidence_of(x, given$cause)
-    if (is.null(predict)) refuse_other_kind(x, "survival curves")
+    predict <- predictor_of(x, given$cause)
     ask_model(x, predict, given$times[[argument]], given)
   })
+}
+
+predictor_of <- function(model, cause) {
+  predict <- if (is.null(cause)) model$survival else incidence_of(model, cause)
+  if (is.null(predict)) refuse_other_kind(model, "survival curves")
+  predict
 }
 
 given_curves <- function(given, argument) {
@@ -111,7 +116,7 @@ predicted_risk <- function(prediction, y, argument = "risk") {
     if (is.null(prediction$risk)) refuse_other_kind(prediction, "risk score")
     check_newdata_subjects(y, prediction, curves = FALSE)
     predicted <- prediction$risk(prediction$newdata)
-    check_predicted(cbind(predicted$risk), nrow(prediction$newdata))
+    check_predicted(cbind(predicted$risk), seq_len(nrow(prediction$newdata)))
     predicted
   })
 }
@@ -133,7 +138,7 @@ ask_model <- function(model, predict, times, given) {
   check_numbers(times, "times")
   grid <- if (!is.null(times) || !model$own_grid) grid_to_ask(times, given)
   curves <- predict(model$newdata, grid$asked)
-  check_predicted(curves$values, nrow(model$newdata), curves$times)
+  check_predicted(curves$values, seq_len(nrow(model$newdata)), curves$times)
   if (!is.null(given$options[["at"]])) check_horizons(given, times, curves)
   list(values = curves$values, times = if (is.null(grid)) curves$times else grid$times)
 }
@@ -193,8 +198,8 @@ times_read <- function(given) {
   do.call(call_core, c("times_read", outcome, list(index = index), options))
 }
 
-check_predicted <- function(values, n_subjects, times = NULL) {
-  if (!identical(dim(values), c(n_subjects, max(length(times), 1L)))) {
+check_predicted <- function(values, rows, times = NULL) {
+  if (!identical(dim(values), c(length(rows), max(length(times), 1L)))) {
     refuse("does not give one prediction for each row of `newdata` and each time. ", pass_curves)
   }
   if (!anyNA(values)) {
@@ -203,14 +208,14 @@ check_predicted <- function(values, n_subjects, times = NULL) {
   first <- arrayInd(which.max(is.na(values)), dim(values))
   if (first[2] == 1) {
     refuse(
-      "predicts NA for row ", first[1], " of `newdata`",
+      "predicts NA for row ", rows[first[1]], " of `newdata`",
       if (!is.null(times)) paste(" at time", format(times[1])), ". A term of its formula may be ",
       "undefined there, or its training data may not cover that subject or time."
     )
   }
   refuse(
-    "predicts NA from time ", format(times[first[2]]), " on (row ", first[1], " of `newdata`), as ",
-    "models do past the end of their training data. Keep any `at` within that. Set `tmax = ",
-    times[first[2] - 1], "`."
+    "predicts NA from time ", format(times[first[2]]), " on (row ", rows[first[1]], " of ",
+    "`newdata`), as models do past the end of their training data. Keep any `at` within that. For ",
+    "a single C-index, set `tmax = ", times[first[2] - 1], "`."
   )
 }

@@ -2,7 +2,7 @@
 
 py_options <- function(options) {
   # So that set.seed() governs the core's draws too. The core refuses a seed that it has no use for.
-  draws <- !is.null(c(options[["n_resamples"]], options[["cv"]]))
+  draws <- !is.null(c(options[["n_resamples"]], options[["cv"]], options[["optimism"]]))
   if (draws && is.null(options[["rng"]])) options$rng <- sample.int(.Machine$integer.max, 1)
   Map(function(value, name) {
     convert <- switch(name,
@@ -10,6 +10,9 @@ py_options <- function(options) {
       censoring = py_censoring,
       convention = py_convention,
       cv = py_splits,
+      optimism = py_resamples,
+      by = ,
+      centres = py_factor,
       index = py_names,
       groups = py_groups,
       if (name %in% per_row) py_labels else py_value
@@ -25,6 +28,16 @@ py_value <- function(x, argument) {
 # A single number is how many groups, so a single cut comes in a list.
 py_groups <- function(x, argument) {
   if (is.list(x)) py_array(unlist(x), argument) else py_value(x, argument)
+}
+
+py_resamples <- function(x, argument) {
+  if (is.list(x)) py_tuple(lapply(x, py_positions, argument)) else py_scalar(x, argument)
+}
+
+# Groups are reported in the order of a factor's levels.
+py_factor <- function(x, argument) {
+  labels <- py_labels(x, argument)
+  if (is.factor(x)) py_call("factor_of", labels, py_labels(levels(x), argument)) else labels
 }
 
 py_names <- function(x, argument) {

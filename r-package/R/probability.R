@@ -6,7 +6,7 @@
 #'
 #' @param values A probability for each subject; for several horizons, a matrix or data frame with a
 #'   column for each. With `cause` it is that cause's cumulative incidence, and with `tmin` the risk
-#'   of one who reaches that time.
+#'   of one who reaches that time. For [validation()], the names of those columns of `data` will do.
 #' @param at The horizon, or several that rise.
 #' @param survival Whether the values are the chance of being still free of the event, 1 minus the
 #'   risk.
@@ -23,7 +23,12 @@ probability <- function(values, at, survival = FALSE) {
   if (missing(at) || is.null(at)) input_error("at", "must give the horizon of the probabilities.")
   values <- plain_numbers(values)
   if (is.data.frame(values)) values <- as.matrix(values)
-  if (!is.numeric(values)) input_error("values", "must be numeric; got ", describe(values), ".")
+  are_names <- is.character(values) && is.null(dim(values)) && length(values) == length(at)
+  if (!is.numeric(values) && !are_names) {
+    input_error(
+      "values", "must be numeric, or name one column for each horizon; got ", describe(values), "."
+    )
+  }
   survival <- check_flag(survival, "survival")
   structure(unclass(values), at = at, survival = survival, class = "survconcord_probability")
 }

@@ -75,7 +75,7 @@ with_own_strata <- function(options, predicted) {
       "predictors cannot be compared across its strata. Score their curves instead."
     )
   }
-  if (!is.null(own[[1]])) options$strata <- within_both(options[["strata"]], own[[1]])
+  if (length(own) > 0 && !is.null(own[[1]])) options$strata <- within_both(options[["strata"]], own[[1]])
   options
 }
 
@@ -95,13 +95,10 @@ within_both <- function(given, own) {
 
 # What R knows of a result and the core does not.
 with_remarks <- function(result, given) {
-  number <- given$options[["cause"]]
   remarks <- c(
     if (isTRUE(given$apparent)) apparent_remark,
     if (!is.null(given$dropped)) dropped_remark(given$dropped, nrow(given$y)),
-    if (!is.null(number) && number != given$cause && !is_result(result)) {
-      sprintf("Cause %d is \"%s\".", number, given$cause)
-    }
+    if (!is_result(result)) cause_remark(given)
   )
   if (is.data.frame(result)) {
     return(structure(result, remarks = remarks))
@@ -110,6 +107,11 @@ with_remarks <- function(result, given) {
   result$na.action <- given$dropped
   result$remarks <- remarks
   result
+}
+
+cause_remark <- function(given) {
+  number <- given$options[["cause"]]
+  if (!is.null(number) && number != given$cause) sprintf("Cause %d is \"%s\".", number, given$cause)
 }
 
 apparent_remark <- paste(

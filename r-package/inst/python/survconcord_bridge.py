@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from survconcord_validation import FUNCTIONS, ROW
 
 import survconcord as sc
 from survconcord._analyses.evaluate import summarize
@@ -147,20 +148,22 @@ def _borrow(array: Tagged) -> np.ndarray:
     return np.asarray(SimpleNamespace(__array_interface__=interface)).T
 
 
-def _as_callable(callback: Callable[[Tagged], Tagged | None]) -> Callable[[Any], np.ndarray]:
-    def of_times(times: Any) -> np.ndarray:
-        values = callback(_to_r(np.atleast_1d(times)))
+def _as_callable(callback: Callable[..., Tagged | None]) -> Callable[..., np.ndarray]:
+    def of_vectors(*vectors: Any) -> np.ndarray:
+        values = callback(*(_to_r(np.atleast_1d(vector)) for vector in vectors))
         if values is None:
             raise RuntimeError("The R function failed.")
         return _borrow(values).copy(order="F")
 
-    return of_times
+    return of_vectors
 
 
 def _as_learner(callback: Callable[[Tagged, Tagged], dict[str, Any]]) -> Callable[..., Any]:
     """The core's ``X`` holds the numbers of the rows, and R keeps the data."""
 
-    def learner(train: np.ndarray, time: object, event: object, test: np.ndarray) -> Any:
+    def learner(train: Any, time: object, event: object, test: Any) -> Any:
+        if isinstance(train, pd.DataFrame):
+            train, test = train[ROW].to_numpy(), test[ROW].to_numpy()
         reply = callback(_to_r(train), _to_r(test))
         for warning in reply["warnings"]:
             warnings.warn(warning["message"], _warning_class(warning["kind"]), stacklevel=1)
@@ -271,6 +274,7 @@ def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:
 
 
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
+    **FUNCTIONS,
     "stated_horizon": _stated_horizon,
     "censoring_curves": _censoring_curves,
     "times_read": _times_read,
@@ -311,8 +315,10 @@ def _to_r(value: Any) -> Any:
             return _object("comparison", _comparison_fields(value), original=value)
         case sc.Calibration():
             return _object("calibration", _calibration_fields(value), original=value)
+        case sc.Validation():
+            return _object("validation", _described(value), original=value)
         case Tabulated():
-            return _object("table", _table_fields(value), original=value)
+            return _object("table", {"table": value.table} | _described(value), original=value)
         case sc.Convention():
             return _to_r(dataclasses.asdict(value) | {"name": value.name})
         case sc.CensoringCurves():
@@ -404,11 +410,10 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
     }
 
 
-def _table_fields(table: Tabulated) -> dict[str, Any]:
-    fields = {name: x for name, x in _public_fields(table).items() if name != "settings"}
-    notes = np.array(table.notes, dtype=str)
-    more = {"notes": notes, "text": str(table), "methods": table.methods()}
-    return {"table": table.table} | fields | more
+def _described(result: "Tabulated | sc.Validation") -> dict[str, Any]:
+    fields = {name: x for name, x in _public_fields(result).items() if name != "settings"}
+    notes = np.array(result.notes, dtype=str)
+    return fields | {"notes": notes, "text": str(result), "methods": result.methods()}
 
 
 def _evaluation_fields(evaluation: "sc.Evaluation") -> dict[str, Any]:
