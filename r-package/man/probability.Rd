@@ -9,7 +9,7 @@ probability(values, at, survival = FALSE)
 \arguments{
 \item{values}{A probability for each subject; for several horizons, a matrix or data frame with a
 column for each. With \code{cause} it is that cause's cumulative incidence, and with \code{tmin} the risk
-of one who reaches that time.}
+of one who reaches that time. For \code{\link[=validation]{validation()}}, the names of those columns of \code{data} will do.}
 
 \item{at}{The horizon, or several that rise.}
 

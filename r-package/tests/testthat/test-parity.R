@@ -24,12 +24,13 @@ test_that("every public function and option of Python is in R, with its default"
   python <- python[names(python) != "scorer" & !startsWith(names(python), "plot_")]
   expect_gt(length(python), 20)
   expect_identical(setdiff(names(python), getNamespaceExports("survconcord")), character())
-  in_r <- c(time = "y", event = "y", entry = "y", X = "data")
+  in_r <- c(time = "y", event = "y", entry = "y", X = "data", drop_missing = "na.action")
   for (name in intersect(names(python), getNamespaceExports("survconcord"))) {
     ours <- as.list(formals(getExportedValue("survconcord", name)))
     theirs <- python[[name]]
     theirs$n_jobs <- NULL # R's functions cannot be sent to Python's workers
-    wanted <- ifelse(names(theirs) %in% names(in_r), in_r[names(theirs)], names(theirs))
+    renamed <- names(theirs) %in% setdiff(names(in_r), if (name == "validation") outcome_parts)
+    wanted <- ifelse(renamed, in_r[names(theirs)], names(theirs))
     only_r <- c("...", "data", "newdata", "na.action")
     expect_setequal(paste(name, union(names(ours), only_r)), paste(name, union(wanted, only_r)))
     optional <- Filter(function(default) !identical(default, "(required)"), theirs)

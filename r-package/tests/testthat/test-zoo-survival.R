@@ -82,7 +82,7 @@ test_that("the frailties of a few groups are used, and those of many are left ou
   expect_doubt(estimate <- by_risk(fit, newdata = unseen), "left out.*fit\\$linear.predictors")
   expect_close(estimate, pairs_of_risks(cbind(unseen$x, unseen$z) %*% coef(fit)))
   expect_close(harrell(fit$y, fit$linear.predictors), fit$concordance[["concordance"]])
-  expect_input_error(suppressWarnings(by_curves(fit, newdata = unseen)), "Use uno")
+  expect_input_error(suppressWarnings(by_curves(fit, newdata = unseen)), "its risks with uno")
 })
 
 test_that("survreg gives psurvreg's curves, with weights, strata, offsets and penalties", {
