@@ -18,15 +18,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from survconcord_validation import FUNCTIONS, ROW
 
 import survconcord as sc
 from survconcord._analyses.evaluate import summarize
 from survconcord._analyses.plan import from_keywords
 from survconcord._data.door import with_stated_horizon
+from survconcord._data.follow_up import as_cohort
 from survconcord._data.options import as_options
 from survconcord._data.predictions import Kind
+from survconcord._errors import require
 from survconcord._measures import catalogue
+from survconcord._measures.d_calibration import _MOST_TIMES, _follow_up
+from survconcord._measures.risk_groups import predicted_times
 from survconcord._messages import Language, speaking
+from survconcord._results.tabulated import Tabulated
 
 Tagged = dict[str, Any]
 """A value in transit. Its ``kind`` says how to rebuild it."""
@@ -142,20 +148,22 @@ def _borrow(array: Tagged) -> np.ndarray:
     return np.asarray(SimpleNamespace(__array_interface__=interface)).T
 
 
-def _as_callable(callback: Callable[[Tagged], Tagged | None]) -> Callable[[Any], np.ndarray]:
-    def of_times(times: Any) -> np.ndarray:
-        values = callback(_to_r(np.atleast_1d(times)))
+def _as_callable(callback: Callable[..., Tagged | None]) -> Callable[..., np.ndarray]:
+    def of_vectors(*vectors: Any) -> np.ndarray:
+        values = callback(*(_to_r(np.atleast_1d(vector)) for vector in vectors))
         if values is None:
             raise RuntimeError("The R function failed.")
         return _borrow(values).copy(order="F")
 
-    return of_times
+    return of_vectors
 
 
 def _as_learner(callback: Callable[[Tagged, Tagged], dict[str, Any]]) -> Callable[..., Any]:
     """The core's ``X`` holds the numbers of the rows, and R keeps the data."""
 
-    def learner(train: np.ndarray, time: object, event: object, test: np.ndarray) -> Any:
+    def learner(train: Any, time: object, event: object, test: Any) -> Any:
+        if isinstance(train, pd.DataFrame):
+            train, test = train[ROW].to_numpy(), test[ROW].to_numpy()
         reply = callback(_to_r(train), _to_r(test))
         for warning in reply["warnings"]:
             warnings.warn(warning["message"], _warning_class(warning["kind"]), stacklevel=1)
@@ -181,6 +189,22 @@ def _evaluation_of(
 
 def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None:
     dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
+
+
+def _table_image(table: Tabulated, inches: np.ndarray) -> dict[str, Any]:
+    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+    # Below this size the labels would not fit, so the figure is drawn larger and shrunk.
+    figure.set_size_inches(inches * max(1, 5 / inches[0], 4 / inches[1]))
+    table.plot(figure.add_subplot())
+    return _image(figure)
+
+
+def _image(figure: Any) -> dict[str, Any]:
+    figure.set_dpi(200)
+    canvas = require("matplotlib.backends.backend_agg", "plot").FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    return {"pixels": bytearray(pixels.data), "shape": np.array(pixels.shape[:2])}
 
 
 def _interval_of(result: "sc.Estimate | sc.Comparison", level: float, small: bool) -> object:
@@ -222,6 +246,14 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     if index == ("td_uno", "uno_at"):  # for uno_by_horizon, whose horizons are many, in any order
         at = options.pop("at")
         return np.union1d(_times_read(time, event, "td_uno", **options), [] if at is None else at)
+    if index == "risk_groups":
+        at = _times_read(time, event, "auc", **options)[-1]
+        return predicted_times(options.get("tmin"), at)
+    if index == "d_calibration":
+        entry, tmin = options.get("entry"), options.get("tmin")
+        cohort = as_cohort(time, event, entry=entry, tmin=tmin)
+        times = np.unique(_follow_up(cohort, as_options("survival", at=options["at"]).at or np.inf))
+        return times[np.linspace(0, len(times) - 1, min(len(times), _MOST_TIMES)).astype(int)]
     censoring, plan = from_keywords(time, event, index, **options)
     times = plan.times_read(censoring)
     if options.get("rank_by") == "hazard" and options.get("tmin") is not None:
@@ -230,25 +262,35 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     return times
 
 
+def _censoring_curves(surv: Any, times: Any, *fitted_on: Any) -> "sc.CensoringCurves":
+    if not fitted_on:
+        return sc.CensoringCurves(surv, times)
+    time, censored, covariates, varies = fitted_on
+    return sc.CensoringCurves(surv, times, (time, censored > 0, covariates.copy(), varies))
+
+
 def _stated_horizon(probabilities: tuple["sc.Probability", ...]) -> object:
     return with_stated_horizon(as_options("strict"), *probabilities).at
 
 
 _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
+    **FUNCTIONS,
     "stated_horizon": _stated_horizon,
+    "censoring_curves": _censoring_curves,
     "times_read": _times_read,
     "convention_of": _convention_of,
     "interval_of": _interval_of,
     "tables_of": _tables_of,
     "calibration_table": _calibration_table,
     "evaluation_of": _evaluation_of,
+    "table_image": _table_image,
     "write_report": _write_report,
 }
 
 
 def _to_r(value: Any) -> Any:
     match value:
-        case None | str():
+        case None | str() | bytearray():
             return value
         case bool() | np.bool_():
             return bool(value)
@@ -273,10 +315,15 @@ def _to_r(value: Any) -> Any:
             return _object("comparison", _comparison_fields(value), original=value)
         case sc.Calibration():
             return _object("calibration", _calibration_fields(value), original=value)
+        case sc.Validation():
+            return _object("validation", _described(value), original=value)
+        case Tabulated():
+            return _object("table", {"table": value.table} | _described(value), original=value)
         case sc.Convention():
             return _to_r(dataclasses.asdict(value) | {"name": value.name})
         case sc.CensoringCurves():
-            return _object("censoring", _attributes(value, "surv", "times"))
+            fields = _attributes(value, "surv", "times")
+            return _object("censoring", fields | {"fitted_on": value._fitted_on})
         case sc.LazyCurves():
             return _to_r(value.predict(value.X))
         case sc.Evaluation():
@@ -361,6 +408,12 @@ def _calibration_fields(calibration: "sc.Calibration") -> dict[str, Any]:
         "text": str(calibration),
         "methods": calibration.methods(),
     }
+
+
+def _described(result: "Tabulated | sc.Validation") -> dict[str, Any]:
+    fields = {name: x for name, x in _public_fields(result).items() if name != "settings"}
+    notes = np.array(result.notes, dtype=str)
+    return fields | {"notes": notes, "text": str(result), "methods": result.methods()}
 
 
 def _evaluation_fields(evaluation: "sc.Evaluation") -> dict[str, Any]:
