@@ -19,6 +19,7 @@ nav:
       - Work in R: docs/r.md
       - Get intervals and compare models: docs/uncertainty.md
       - Get the AUC, Brier score and calibration: docs/horizons.md
+      - Get decision curves, thresholds and risk groups: docs/usefulness.md
       - Cross-validate: docs/cross-validation.md
       - Allow for delayed entry: docs/entry.md
       - Allow for dependent censoring or competing risks: docs/extensions.md

@@ -69,7 +69,7 @@ def measure(design: Design, data: dict[str, Any]) -> dict[str, Floats]:
     true = np.exp(-np.outer(data.pop("rate"), GRID))
     data["small_sample"] = True
     shared = {**data, "predictions": stated, "cause": 1}
-    found = {}
+    found: dict[str, Floats] = {}
 
     def keep(names: list[str], table: Any, column: str, prefix: str = "") -> None:
         rows = table[[column, f"{prefix}ci_low", f"{prefix}ci_high"]].to_numpy()

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._counting.contest import TimedCurves
 from .._counting.curves import Curves
-from .._counting.reading import step_reading
-from .._counting.values import read_columns
+from .._counting.reading import reading_at, step_reading
+from .._counting.values import read_columns, read_values
 from .._errors import InputError
 from .._types import Floats, Integers
 from .cohort import Cohort
@@ -16,6 +16,7 @@ from .options import Options
 from .predicted_curves import PredictedCurves
 
 _TIMES_FOR_CHECKS = 101
+_BLOCK, _MOST_BLOCKS, _TIMES_IN_A_LARGE_BLOCK = 256, 64, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,24 @@ class FittedCurves(PredictedCurves):
             times, column = times[-1:], np.where(moved, 0, -1)[column]
         curves = _curves_at(self.name, self.model, self.rows, times, self.cohort)
         return TimedCurves(curves, step_reading(column), options.progress)
+
+    @property
+    def last_time(self) -> float:
+        return self.model.last_time
+
+    def at_own_times(self, times: Floats, options: Options) -> Floats:
+        """Subjects are taken in order of time, a block at once, so that each block needs few times.
+
+        Only beyond 16,384 subjects are the values interpolated, between about 1,000 times.
+        """
+        values, n_blocks = np.empty(len(times)), min(-(-len(times) // _BLOCK), _MOST_BLOCKS)
+        for rows in np.array_split(times.argsort(), n_blocks):
+            if len(grid := np.unique(times[rows])) > _BLOCK:
+                grid = grid[np.linspace(0, len(grid) - 1, _TIMES_IN_A_LARGE_BLOCK).astype(int)]
+            curves = _curves_at(self.name, self.model, self.rows[rows], grid, self.cohort)
+            reading, each = reading_at(grid, times[rows], "linear"), np.arange(len(rows))
+            values[rows] = read_values(curves, reading, each.astype(np.int32), check_all=True)
+        return values
 
     def course(self, horizons: Floats) -> Floats:
         return horizons

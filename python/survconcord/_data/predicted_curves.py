@@ -59,6 +59,17 @@ class PredictedCurves(Predictions):
     def shows_direction(self) -> bool:
         return len(self.curves.times) > 1
 
+    @property
+    def last_time(self) -> float:
+        """Beyond it the curves say nothing."""
+        return float(self.curves.times[-1])
+
+    def at_own_times(self, times: Floats, options: Options) -> Floats:
+        """Each curve's value at that subject's time."""
+        reading = reading_at(self.curves.times, times, str(options.interpolation))
+        each = np.arange(len(times), dtype=np.int32)
+        return read_values(self.curves, reading, each, check_all=True, progress=options.progress)
+
     def mean_risk(self, times: Floats, interpolation: str) -> Floats:
         """That of a sample of the curves, which costs no pass over them."""
         mean = self.curves.sample().mean(axis=0, dtype=np.float64)

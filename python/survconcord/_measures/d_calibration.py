@@ -7,12 +7,13 @@ import numpy as np
 from .._censoring.choice import as_censoring
 from .._censoring.source import Censoring
 from .._censoring.weights import inner
-from .._counting.reading import SAME_UNITS, reading_at, warn_of_units
-from .._counting.values import read_values
+from .._counting.reading import SAME_UNITS, warn_of_units
 from .._data.checks import check_cohort
 from .._data.cohort import Cohort
+from .._data.columns import takes_a_model
 from .._data.curve_forms import CurvesLike
 from .._data.door import kind_of, read_predictions
+from .._data.fitted import Fitted
 from .._data.follow_up import as_cohort
 from .._data.options import Options, as_options
 from .._data.predicted_curves import PredictedCurves
@@ -23,6 +24,7 @@ from .._errors import (
     InputError,
     SurvConcordWarning,
     TieWarning,
+    no_effect,
     note,
     noting,
     tell,
@@ -38,6 +40,7 @@ from .thresholds import counted
 _MOST_TIMES = 1000  # at which a function of time is evaluated; it is interpolated between them
 
 
+@takes_a_model
 def d_calibration(
     time: Numbers,
     event: Numbers,
@@ -98,6 +101,10 @@ def d_calibration(
             "risk by one horizon, use calibration.",
             "predictions",
         )
+    if isinstance(predictions, Fitted):
+        if interpolation != "linear":
+            raise no_effect("interpolation", ": a model is asked for the very times needed")
+        options = replace(options, interpolation=None, tmax=options.at)
     with waiting("Computing D-calibration", progress):
         wanted = np.unique(np.concatenate(_follow_up(cohort, np.inf if at is None else at)))
         wanted = wanted[np.linspace(0, len(wanted) - 1, min(len(wanted), _MOST_TIMES)).astype(int)]
@@ -127,7 +134,7 @@ def bin_survival(
     with noting() as notes:
         if options.checks:
             cohort.memo.once("checks", lambda: check_cohort(cohort))
-        end = _end(cohort, predictions.curves.times, options)
+        end = _end(cohort, predictions, options)
         rows = counted(cohort, end)
         if not rows.any() or end <= (cohort.tmin or 0):
             raise InputError(
@@ -151,51 +158,46 @@ def bin_survival(
 
         # Pearson's statistic is the sum of (count - expected)^2 / expected.
         statistic = float(total * n_bins * np.square(shares - 1 / n_bins).sum())
-        if cohort.cluster is not None or (weights[rows] != 1).any():
+        is_grouped = cohort.units is not None and np.bincount(cohort.units[rows]).max() > 1
+        if is_grouped or (weights[rows] != 1).any():
             statistic = np.nan
             note("Pearson's test needs independent subjects without weights, so it is left out.")
     table = {"survival_from": edges[:-1], "survival_to": edges[1:], "count": shares * total}
     table |= {"share": shares, **dict(zip(UNCERTAINTY, uncertainty, strict=True))}
-    options = replace(options, **cohort.design, at=end, censoring=None, eps=None, rank_by=None)
+    options = replace(
+        options, **cohort.design, at=end, censoring=None, eps=None, rank_by=None, tmax=None
+    )
     result = DCalibration._of(table, cohort, options, confidence, [*predictions.notes, *notes])
     return replace(result, statistic=statistic, pvalue=float(chdtrc(n_bins - 1, statistic)))
 
 
-def _end(cohort: Cohort, grid: Floats, options: Options) -> float:
-    """The curves say nothing of the time after their grid, so follow-up is censored there."""
-    last = float(cohort.time.max())
-    warn_of_units(grid, last)
+def _end(cohort: Cohort, predictions: PredictedCurves, options: Options) -> float:
+    """The curves say nothing of the time after their end, so follow-up is censored there."""
+    last, known = float(cohort.time.max()), predictions.last_time
+    warn_of_units(predictions.curves.times, last)
     wanted = float(options.horizons.min(initial=last))
-    if beyond := np.count_nonzero(
-        (cohort.event_times > grid[-1] * (1 + 1e-12)) & (cohort.event_times <= wanted)
-    ):
+    if (beyond := cohort.sizes(wanted)[1] - cohort.sizes(known * (1 + 1e-12))[1]) > 0:
         tell(
             beyond > cohort.sizes(wanted)[1] / 2,
-            f"The curves end at {grid[-1]:g}, so {beyond:,} later event(s) count as censored "
+            f"The curves end at {known:g}, so {beyond:,} later event(s) count as censored "
             f"there. {SAME_UNITS}",
             GridWarning,
             "events-beyond-grid",
         )
-    return min(wanted, float(grid[-1]))
+    return min(wanted, known)
 
 
 def _own_survival(
     predictions: PredictedCurves, cohort: Cohort, end: float, rows: Flags, options: Options
 ) -> Floats:
     """Each subject's predicted chance of outlasting its own time, given that it entered."""
-    curves, each = predictions.curves, np.arange(len(cohort), dtype=np.int32)
-
-    def read(times: Floats, method: str) -> Floats:
-        reading = reading_at(curves.times, times, method)
-        values = read_values(curves, reading, each, check_all=True, progress=options.progress)
-        return values.clip(0, 1)
-
-    (start, stop), method = _follow_up(cohort, end), str(options.interpolation)
-    survival = read(stop, method)
+    start, stop = _follow_up(cohort, end)
+    survival: Floats = predictions.at_own_times(stop, options).clip(0, 1)
     if not start.any():
         return survival
-    # A period in which follow-up starts belongs to it.
-    entered = np.where(start > 0, read(start, "previous" if method == "next" else method), 1)
+    if options.interpolation == "next":  # a period in which follow-up starts belongs to it
+        options = replace(options, interpolation="previous")
+    entered = np.where(start > 0, predictions.at_own_times(start, options).clip(0, 1), 1)
     expected = "be above 0 where a subject's follow-up starts"
     remedy = "Its survival after that is undefined."
     refuse(rows & (entered <= 0), entered, predictions.name, expected, remedy)

@@ -10,13 +10,14 @@ from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status, inner
 from .._counting.incidence import incidence
 from .._data.cohort import Cohort
+from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
 from .._data.options import Options, as_options
 from .._data.predictions import Predictions
 from .._errors import SurvConcordWarning, noting, tell
 from .._results.intervals import Confidence, Measured, as_confidence, measured
-from .._results.tabulated import DecisionCurve, uses_weights
+from .._results.tabulated import UNCERTAINTY, DecisionCurve, uses_weights
 from .._types import Floats, Integers, Interpolation, Labels, Numbers
 from .._waiting import waiting
 from .brier import BRIER
@@ -38,6 +39,7 @@ _READER = replace(BRIER, name="decision_curve")  # it takes what the Brier score
 _POWERS = np.array([2, 4])  # of the influence: for the variance, and for its degrees of freedom
 
 
+@takes_a_model
 def decision_curve(
     time: Numbers,
     event: Numbers,
@@ -140,19 +142,17 @@ def net_benefits(
         else:
             found = list(_among_positives(cohort, risk, at, rising))
 
-    rows = np.full((len(thresholds), 4), np.nan)
+    rows = np.full((len(thresholds), 1 + len(UNCERTAINTY)), np.nan)
     every = np.array([confidence.row(one, (-np.inf, 1)) for one in found])
     rows[valid & followed] = every[rising.searchsorted(thresholds[valid & followed])]
-    benefit, error, low, high = rows.T
+    benefit, *uncertainty = rows.T
     observed, usable = found[0].estimate, np.where(valid, thresholds, np.nan)
     odds = usable / (1 - usable)
     treat_all = observed - (1 - observed) * odds
     table = {
         "threshold": thresholds,
         "net_benefit": benefit,
-        "standard_error": error,
-        "ci_low": low,
-        "ci_high": high,
+        **dict(zip(UNCERTAINTY, uncertainty, strict=True)),
         "treat_all": treat_all,
         "interventions_avoided": (benefit - treat_all) / np.where(odds > 0, odds, np.nan),
     }

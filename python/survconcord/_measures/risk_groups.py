@@ -6,6 +6,7 @@ import numpy as np
 
 from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
+from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike, with_stated_horizon
 from .._data.follow_up import as_cohort
 from .._data.options import Options, as_options
@@ -27,6 +28,7 @@ from .thresholds import ROUNDING, check_inputs, check_weighting, unfloored
 _STEPS = 10  # of the observed curve, from one round time to the next
 
 
+@takes_a_model
 def risk_groups(
     time: Numbers,
     event: Numbers,
@@ -80,7 +82,9 @@ def risk_groups(
         horizon = replace(AUC, name="risk_groups").settle(given, Kind.CURVES, source).horizons[0]
         # A function of time must be asked for the earlier times too.
         earlier = replace(given, at=tuple(predicted_times(cohort.tmin, horizon).tolist()))
-        read, options = MEAN_AUC.read(predictions, times, source, earlier)
+        read, options = replace(MEAN_AUC, name="risk_groups").read(
+            predictions, times, source, earlier
+        )
         return group_by_risk(source, read, replace(options, at=given.at), chosen, confidence)
 
 
@@ -216,7 +220,10 @@ def _describe(
             SurvConcordWarning,
             "group-not-observed",
         )
-    observed, uncertainty = np.full(len(times), np.nan), np.full((3, len(times)), np.nan)
+    observed, uncertainty = (
+        np.full(len(times), np.nan),
+        np.full((len(UNCERTAINTY), len(times)), np.nan),
+    )
     step = times.searchsorted(cohort.time)  # the first of the times by which each has left
 
     def so_far(values: Floats) -> Floats:
@@ -225,12 +232,14 @@ def _describe(
     if (mass := group.mass) is not None:
         observed = np.minimum(so_far(mass * cohort.event) / mass.sum(), 1)
         observed[times > known_until] = np.nan
-        # Where none or all have had the event, the influence is 0 and says nothing.
-        for k in np.flatnonzero(np.isin(times, marks) & (observed > 0) & (observed < 1 - 1e-12)):
+        n_units = len(cohort if cohort.cluster is None else np.unique(cohort.cluster))
+        # If none or all have had the event, or all are one cluster, the influence says nothing.
+        varies = (observed > 0) & (observed < 1 - 1e-12) & (n_units > 1)
+        for k in np.flatnonzero(np.isin(times, marks) & varies):
             value, influence = group.mean(cohort.event & (step <= k))
             assert influence is not None
             parts = group.contributions(influence)
-            uncertainty[:, k] = confidence.row(Measured.of(value, parts), (0, 1))[1:]
+            uncertainty[:, k] = confidence.row(Measured.of(value, parts, n_units), (0, 1))[1:]
 
     at_risk = len(cohort) - np.sort(cohort.time).searchsorted(times)
     if cohort.entry is not None:

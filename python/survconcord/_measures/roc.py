@@ -8,6 +8,7 @@ from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
 from .._censoring.weights import Status, inner
 from .._data.cohort import Cohort
+from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike
 from .._data.follow_up import as_cohort
 from .._data.options import Options, as_options
@@ -34,6 +35,7 @@ from .thresholds import (
 _READER = replace(AUC, name="roc_at")
 
 
+@takes_a_model
 def roc_at(
     time: Numbers,
     event: Numbers,
@@ -165,14 +167,14 @@ def _at_thresholds(
             "no-positives",
         )
 
-    def share(right: Flags, among: Flags) -> tuple[float, float, float, float]:
+    def share(right: Flags, among: Flags) -> tuple[float, ...]:
         row = confidence.row(measured(*status.ratio(right, among), cohort), (0, 1))
         mass = status.mass * among
         if mass.any() and not (inner(mass, right) and inner(mass, ~right)):
             return confidence.of_unanimous(round(row[0]), mass)
         return row
 
-    found = np.full((len(ACCURACIES), 4, len(thresholds)), np.nan)
+    found = np.full((len(ACCURACIES), 1 + len(UNCERTAINTY), len(thresholds)), np.nan)
     for k in np.flatnonzero(valid & positives):
         positive = values >= limits[k]
         among = case, ~case, positive, ~positive & negatives[k]

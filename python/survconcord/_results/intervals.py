@@ -104,8 +104,9 @@ class Measured(NamedTuple):
     degrees: float
 
     @classmethod
-    def of(cls, estimate: float, contributions: Floats) -> "Measured":
-        return cls(estimate, standard_error(contributions), degrees_of_freedom(contributions))
+    def of(cls, estimate: float, contributions: Floats, n_units: int | None) -> "Measured":
+        degrees = degrees_of_freedom(contributions, n_units)
+        return cls(estimate, standard_error(contributions), degrees)
 
     @classmethod
     def from_moments(cls, estimate: float, second: float, fourth: float, n: int) -> "Measured":
@@ -117,9 +118,7 @@ class Measured(NamedTuple):
 def measured(estimate: float, influence: Floats | None, cohort: Cohort) -> Measured:
     if influence is None:
         return Measured(estimate, math.nan, math.nan)
-    parts = cohort.contributions(influence)
-    degrees = degrees_of_freedom(parts, cohort.design["n_clusters"])
-    return Measured(estimate, standard_error(parts), degrees)
+    return Measured.of(estimate, cohort.contributions(influence), cohort.design["n_clusters"])
 
 
 class Confidence(NamedTuple):
@@ -128,17 +127,17 @@ class Confidence(NamedTuple):
     level: float = 0.95
     small_sample: bool = False
 
-    def row(self, one: Measured, limits: tuple[float, float]) -> tuple[float, float, float, float]:
-        """The estimate, its standard error, and the two ends of its interval."""
+    def row(self, one: Measured, limits: tuple[float, float]) -> tuple[float, ...]:
+        """The estimate, its error, its interval, and any degrees of freedom that the last used."""
         degrees = one.degrees if self.small_sample else None
         ends = interval(one.estimate, one.error, self.level, limits, degrees)
-        return one.estimate, one.error, *ends
+        return one.estimate, one.error, *ends, degrees or math.inf
 
-    def of_unanimous(self, share: float, weights: Floats) -> tuple[float, float, float, float]:
+    def of_unanimous(self, share: float, weights: Floats) -> tuple[float, ...]:
         """A share of 0 or 1 has no influence. It gets the exact binomial limit at Kish's size."""
         scaled = weights / weights.sum()
         least = ((1 - self.level) / 2) ** float(np.square(scaled).sum())
-        return (1.0, 0.0, least, 1.0) if share else (0.0, 0.0, 0.0, 1 - least)
+        return share, 0.0, *((least, 1.0) if share else (0.0, 1 - least)), math.inf
 
 
 def as_confidence(confidence_level: float, small_sample: bool) -> Confidence:

@@ -23,7 +23,7 @@ from .intervals import Confidence
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNCERTAINTY = ("standard_error", "ci_low", "ci_high")
+UNCERTAINTY = ("standard_error", "ci_low", "ci_high", "degrees")
 ACCURACIES = {
     "sensitivity": "sensitivity",
     "specificity": "specificity",
@@ -73,7 +73,13 @@ class Tabulated(ABC):
     @property
     def table(self) -> pd.DataFrame:
         """The numbers, in the columns that the class describes."""
-        return pd.DataFrame(self._columns, copy=True)
+        shown = {name: x for name, x in self._columns.items() if not name.endswith("degrees")}
+        return pd.DataFrame(shown, copy=True)
+
+    @property
+    def _with_degrees(self) -> pd.DataFrame:
+        """With the degrees of freedom of each error, which Rubin's rules need."""
+        return pd.DataFrame(self._columns)
 
     @abstractmethod
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -152,7 +158,7 @@ def _numbers(values: Iterable[float], form: str = ".3f") -> list[str]:
     return ["" if math.isnan(value) else f"{value:{form}}" for value in values]
 
 
-def _observed_by(settings: Settings, by_weights: bool) -> str:
+def observed_by(settings: Settings, by_weights: bool) -> str:
     if by_weights:
         return f"with subjects weighted by the inverse probability of {wording.chance(settings)}"
     return f"by the {'Kaplan-Meier' if settings.cause is None else 'Aalen-Johansen'} estimator"
@@ -178,7 +184,7 @@ class DecisionCurve(Tabulated):
         return "symmetric"
 
     def _definition(self) -> str:
-        how = _observed_by(self.settings, uses_weights(self.settings) or self.settings.entry)
+        how = observed_by(self.settings, uses_weights(self.settings) or self.settings.entry)
         return (
             f"The net benefit of treating those whose predicted risk by time {self.at:g} reached a "
             "threshold was set against treating all and none (Vickers et al. 2008). The risk among "
@@ -221,7 +227,7 @@ class ROC(Tabulated):
         competing = "" if self.settings.cause is None else " Competing events counted as controls."
         return (
             f"The sensitivity, specificity and predictive values for an event by time {self.at:g} "
-            f"were estimated {_observed_by(self.settings, True)} (Uno et al. 2007). A prediction "
+            f"were estimated {observed_by(self.settings, True)} (Uno et al. 2007). A prediction "
             f"that reached the threshold was positive.{competing}"
         )
 
@@ -262,7 +268,7 @@ class RiskGroups(Tabulated):
         return (
             f"Risk groups were formed by cutting the predictions for time {self.at:g} {where}. The "
             "observed risk in each was estimated "
-            f"{_observed_by(self.settings, uses_weights(self.settings))}."
+            f"{observed_by(self.settings, uses_weights(self.settings))}."
         )
 
     def _cells(self) -> dict[str, list[str]]:

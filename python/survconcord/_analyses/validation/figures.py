@@ -1,7 +1,7 @@
 """The tables behind a validation's figures. Each becomes a member of the result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,20 @@ from ..._data.predictions import Kind, Predictions, Probabilities
 from ..._measures.auc import AUC
 from ..._measures.brier import BRIER
 from ..._results.calibration import Calibration
+from ..._results.tabulated import ACCURACIES
 from ..evaluate import course_horizons, course_of
 from ..plan import Request
 from .numbers import Limits, Number, by_rubin
 
 _WHERE = ["model", "group", "at"]
 _ERROR = ["standard_error", "ci_low", "ci_high"]
+_AGAINST_ALL = ["treat_all", "interventions_avoided"]
+_OF_A_RISK_GROUP = ["risk_group", "lowest", "highest", "subjects"]
+_BENEFIT = -np.inf, 1.0
+
+
+def _with_errors(*names: str) -> list[str]:
+    return [column for name in names for column in (name, *(f"{name}_{x}" for x in _ERROR))]
 
 
 class Layout(NamedTuple):
@@ -32,6 +40,8 @@ class Layout(NamedTuple):
     columns: list[str]
     keys: list[str]
     pooled: Mapping[str, Limits] = {}
+    unpooled: tuple[str, ...] = ()  # columns that several imputations leave empty
+    distinct: bool = False  # whether repeated rows are dropped at the end
 
 
 LAYOUTS = {
@@ -46,27 +56,47 @@ LAYOUTS = {
         _WHERE,
         {"observed": (0, 1)},
     ),
+    "decision_curves": Layout(
+        [*_WHERE, "threshold", "net_benefit", *_ERROR, *_AGAINST_ALL],
+        [*_WHERE, "threshold"],
+        {"net_benefit": _BENEFIT},
+    ),
+    "at_thresholds": Layout(
+        [
+            *_WHERE,
+            "threshold",
+            *_with_errors("net_benefit"),
+            *_AGAINST_ALL,
+            *_with_errors(*ACCURACIES),
+        ],
+        [*_WHERE, "threshold"],
+        {"net_benefit": _BENEFIT, **dict.fromkeys(ACCURACIES, (0, 1))},
+    ),
+    "roc_curves": Layout(
+        [*_WHERE, "threshold", "sensitivity", "specificity"], _WHERE, distinct=True
+    ),
+    "risk_groups": Layout(
+        [
+            *_WHERE,
+            *_OF_A_RISK_GROUP,
+            "time",
+            "at_risk",
+            "events",
+            "predicted",
+            "observed",
+            *_ERROR,
+            "round_time",
+        ],
+        [*_WHERE, "risk_group", "time", "round_time"],
+        {"observed": (0, 1)},
+    ),
+    "d_calibration": Layout(
+        [*_WHERE, "survival_from", "survival_to", "count", "share", *_ERROR, "pvalue"],
+        [*_WHERE, "survival_from", "survival_to"],
+        {"share": (0, 1)},
+        unpooled=("pvalue",),
+    ),
 }
-
-
-@dataclass(frozen=True)
-class Extras:
-    """The options that concern only these tables."""
-
-
-class Scope(NamedTuple):
-    """One model in one group. ``options`` are settled, and hold the horizon."""
-
-    censoring: Censoring
-    predictions: Predictions
-    options: Options
-    level: float
-    small_sample: bool
-
-
-def at_horizon(scope: Scope, extras: Extras, is_everyone: bool) -> dict[str, pd.DataFrame]:
-    """By the name in ``LAYOUTS``, and without the columns that say where they belong."""
-    return {}
 
 
 def of_calibration(found: Calibration, level: float) -> dict[str, pd.DataFrame]:
@@ -99,20 +129,37 @@ def over_time(
 
 def joined(name: str, imputations: Sequence[Sequence[pd.DataFrame]], level: float) -> pd.DataFrame:
     """One table from the parts of each imputation."""
-    columns, keys, pooled = LAYOUTS[name]
-    tables = [pd.concat(parts, ignore_index=True)[columns] for parts in imputations if parts]
-    if len(tables) < 2:
-        return tables[0] if tables else pd.DataFrame(columns=columns)
+    layout = LAYOUTS[name]
+    tables = [pd.concat(parts, ignore_index=True) for parts in imputations if parts]
+    if not tables:
+        return pd.DataFrame(columns=layout.columns)
+    table = tables[0][layout.columns] if len(tables) == 1 else _pooled(tables, layout, level)
+    return table.drop_duplicates(ignore_index=True) if layout.distinct else table
+
+
+def _pooled(tables: Sequence[pd.DataFrame], layout: Layout, level: float) -> pd.DataFrame:
+    columns, keys = layout.columns, layout.keys
     tables = [one.assign(place=one.groupby(keys, sort=False).cumcount()) for one in tables]
-    rows = pd.concat(tables, ignore_index=True).groupby([*keys, "place"], sort=False)
-    table = rows.mean().reset_index()[columns]
-    for column, limits in pooled.items():
+    every = pd.concat(tables, ignore_index=True)
+    rows = every[[*columns, "place"]].groupby([*keys, "place"], sort=False)
+    # What some imputations lack is unknown, and not the mean of the others.
+    table = rows.mean().where(rows.count() == len(tables)).reset_index()[columns]
+    order, ends = np.argsort(rows.ngroup(), kind="stable"), np.cumsum(rows.size().to_numpy())
+    for column, limits in layout.pooled.items():
         own = columns[columns.index(column) :][:4]
-        each = rows.obj[own[:2]].to_numpy(float)
-        order, ends = np.argsort(rows.ngroup(), kind="stable"), np.cumsum(rows.size().to_numpy())
+        degrees = own[1].replace("standard_error", "degrees")
+        each = every.reindex(columns=[*own[:2], degrees]).to_numpy(float)
         found = [
-            by_rubin([Number(value, error, None, limits) for value, error in alike.tolist()])
+            by_rubin(
+                [
+                    Number(x, error, nu if nu < np.inf else None, limits)
+                    for x, error, nu in alike.tolist()
+                ]
+            )
             for alike in np.split(each[order], ends[:-1])
         ]
-        table[own] = [number.cells(level) for number in found]
-    return table
+        cells = np.array([number.cells(level) for number in found])
+        # A share of 1 in every imputation has no error, and keeps its exact interval.
+        varies = (cells[:, 1] != 0) & table[column].notna().to_numpy()
+        table.loc[varies, own] = cells[varies]
+    return table.assign(**dict.fromkeys(layout.unpooled, np.nan))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..._data.options import Settings
 from ..._results import wording
+from ..._results.tabulated import observed_by, uses_weights
 from ..._results.wording import listed
 from ..._version import __version__
 
@@ -19,6 +20,7 @@ class Study:
     small_sample: bool
     n_models: int
     has_curves: bool  # that were handed in, and so are read between their times
+    risk_groups: int | tuple[float, ...]  # their number, or the cuts
     n_dropped: int = 0
     by: str | None = None  # the name of the column, or "subgroup"
     centres: str | None = None
@@ -30,7 +32,13 @@ class Study:
 
 
 def describe(study: Study, measures: Collection[str]) -> str:
-    paragraphs = [_on_measures(study, measures), _on_uncertainty(study), _on_design(study)]
+    """``measures`` also names the tables behind the figures that have any rows."""
+    paragraphs = [
+        _on_measures(study, measures),
+        _on_usefulness(study, measures),
+        _on_uncertainty(study),
+        _on_design(study),
+    ]
     return "\n\n".join(" ".join(sentences) for sentences in paragraphs if sentences)
 
 
@@ -80,6 +88,38 @@ def _on_measures(study: Study, measures: Collection[str]) -> list[str]:
     if study.has_curves:
         sentences.append("Curves that were given on a grid were interpolated linearly.")
     return sentences + wording.on_window(settings)
+
+
+def _on_usefulness(study: Study, tables: Collection[str]) -> list[str]:
+    settings, groups, sentences = study.settings, study.risk_groups, []
+    if "decision_curves" in tables:
+        sentences.append(
+            "Decision curves set the net benefit of treating those whose predicted risk reached a "
+            "threshold against treating all and none (Vickers et al. 2008), with pointwise "
+            "symmetric intervals. The risk among the treated was estimated "
+            f"{observed_by(settings, uses_weights(settings) or settings.entry)}."
+        )
+    if "at_thresholds" in tables:
+        sentences.append(
+            "Sensitivity, specificity and predictive values at the chosen thresholds used the "
+            "weights of the AUC."
+        )
+    if "risk_groups" in tables:
+        which = f"{groups} quantile groups of the predictions"
+        if isinstance(groups, tuple):
+            which = f"groups cut at predicted risks of {listed(f'{cut:g}' for cut in groups)}"
+        how = observed_by(settings, uses_weights(settings))
+        sentences.append(f"The observed risk over time in {which} was estimated {how}.")
+    if "d_calibration" in tables:
+        sentences.append(
+            "Whole curves were checked by D-calibration in ten bins (Haider et al. 2020), with "
+            "follow-up censored at the horizon."
+        )
+    if sentences and study.n_resamples:
+        sentences.append("These were not corrected for optimism.")
+    if sentences and study.n_halves:
+        sentences.append("Their intervals take the fitted models as fixed.")
+    return sentences
 
 
 def _on_uncertainty(study: Study) -> list[str]:

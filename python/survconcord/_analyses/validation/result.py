@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..._stored import public
+from .figures import LAYOUTS
 from .methods import Study, describe
 
 
@@ -40,6 +41,13 @@ class Validation:
         ``model``, ``group``, ``at``, ``measure`` (empty for all of them) and the ``reason``.
     by_time, calibration_curves, calibration_groups
         The numbers behind the figures.
+    decision_curves, roc_curves, risk_groups, d_calibration
+        For each ``model``, ``group`` and ``at``, the table of the function of that name. A ROC
+        curve is thinned to 301 points at most. D-calibration needs survival curves, ends at ``at``,
+        and has its ``pvalue`` in each row, unless there are weights, clusters or imputations.
+    at_thresholds
+        With ``thresholds``, the columns of both ``decision_curve`` and ``roc_at``. The error and
+        the interval of each number are named after it, as in ``net_benefit_ci_low``.
     notes
         Every warning, and then what was noticed but changes too little to be warned of.
     """
@@ -54,6 +62,11 @@ class Validation:
     by_time: pd.DataFrame
     calibration_curves: pd.DataFrame
     calibration_groups: pd.DataFrame
+    decision_curves: pd.DataFrame
+    at_thresholds: pd.DataFrame
+    roc_curves: pd.DataFrame
+    risk_groups: pd.DataFrame
+    d_calibration: pd.DataFrame
     notes: tuple[str, ...]
     confidence_level: float
     _n_warnings: int  # the first of the notes
@@ -65,4 +78,5 @@ class Validation:
 
     def methods(self) -> str:
         """Say what was done, for the methods section of a paper."""
-        return describe(self._design, set(self.table["measure"]))
+        tables = [name for name in LAYOUTS if len(vars(self)[name])]
+        return describe(self._design, {*self.table["measure"], *tables})

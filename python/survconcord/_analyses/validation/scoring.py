@@ -21,12 +21,14 @@ from ..._measures.calibration.calibrate import How, calibrate
 from ..._measures.concordance.fixed_ranking import HARRELL, UNO
 from ..._measures.concordance.time_dependent import TD_UNO, TD_UNO_COMPETING
 from ..._measures.measure import Measure
+from ..._measures.risk_groups import predicted_times
 from ..._results.calibration import NUMBERS
+from ..._results.intervals import Confidence
 from ..._types import Floats, Integers
 from ..models import on_behalf_of
 from . import figures
-from .figures import Scope
 from .numbers import Key, Number
+from .usefulness import Extras, Scope, at_horizon
 
 ALL = "all"
 # R's rules for ties, with errors that allow for estimating G and that count each pair once.
@@ -44,7 +46,7 @@ class Design:
     binomial: bool
     small_sample: bool
     level: float
-    extras: figures.Extras
+    extras: Extras
     se: bool = True
     checks: bool = True  # and figures; a repetition needs neither
 
@@ -68,6 +70,7 @@ class Design:
         """All the times at which curves will be read."""
         times = [cohort.event_times[cohort.event_times <= self.horizons[-1]]]
         times += [x for at in self.horizons for x in (span(cohort, at), cohort.starting_times(at))]
+        times += [predicted_times(cohort.tmin, at) for at in self.horizons]
         return np.unique(np.concatenate(times))
 
 
@@ -193,12 +196,11 @@ class _Work:
                     self.censoring,
                     predictions,
                     AUC.settle(options, kind, self.censoring),
-                    self.design.level,
-                    self.design.small_sample,
+                    Confidence(self.design.level, self.design.small_sample),
                 )
-                self.add_tables(
-                    figures.at_horizon(scope, self.design.extras, self.key.group is ALL)
-                )
+                found = at_horizon(scope, self.design.extras)
+                self.add_tables(found.tables)
+                self.add_notes(found.notes)
 
     def add_risks(self, predictions: Predictions, options: Options) -> None:
         self.add(BRIER, predictions, options)

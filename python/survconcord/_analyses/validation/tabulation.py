@@ -49,6 +49,7 @@ _OF_A_GROUP = (
     "tiny-risk-set",
     "few-entered",
     "weights-do-not-add-up",
+    "threshold-not-followed",
 )
 
 

@@ -17,6 +17,8 @@ from ..._data.resamples import as_generator
 from ..._data.vectors import as_grid, check_alignment
 from ..._errors import InputError, SurvConcordWarning, collect_warnings, no_effect, require
 from ..._measures.calibration.calibrate import as_method
+from ..._measures.risk_groups import as_risk_groups
+from ..._measures.thresholds import as_thresholds
 from ..._results.intervals import critical_value
 from ..._scalars import as_flag
 from ..._types import CalibrationMethod, Floats, Integers, Labels, Numbers
@@ -26,7 +28,6 @@ from ..cross_validation.held_out import Needs
 from ..cross_validation.learners import Learners, Training
 from ..cross_validation.splits import Split, Splitter, as_splits
 from ..models import on_behalf_of
-from .figures import Extras
 from .groups import Groups
 from .inputs import Inputs, data_sets, named_models, of_imputation
 from .internal import Internal, as_resamples, leaving_out_each
@@ -34,6 +35,7 @@ from .methods import Study
 from .result import Validation
 from .scoring import ALL, Design, Model
 from .tabulation import Run, as_validation, finish
+from .usefulness import N_GROUPS, Extras
 
 
 def validation(
@@ -54,6 +56,8 @@ def validation(
     censoring: CensoringLike | None = None,
     times: Numbers | None = None,
     calibration: CalibrationMethod = "binomial",
+    thresholds: float | Numbers | None = None,
+    risk_groups: int | Numbers | None = None,
     drop_missing: bool = False,
     by: str | Labels | None = None,
     centres: str | Labels | None = None,
@@ -92,6 +96,11 @@ def validation(
         The grid of curves that do not bring their own. Curves are read linearly between its times.
     calibration
         The ``method`` of ``calibration``. ``"cox"`` is the one that McLernon et al. published.
+    thresholds
+        Risks at which to tabulate the net benefit, sensitivity, specificity and predictive values.
+    risk_groups
+        The number of quantile groups of predicted risk, by default four; or a list of the risks at
+        which to cut.
     drop_missing
         Whether to drop the subjects with a missing value, and count them in the cohort. Otherwise
         that is an error, unless the model copes with it.
@@ -117,12 +126,13 @@ def validation(
     critical_value(confidence_level)
     _check_together(by, centres, cv, optimism, n_jobs, rng)
     named, sets = named_models(models), data_sets(data)
+    cuts = None if risk_groups is None else as_risk_groups(risk_groups, "risk_groups")
     design = Design(
         _horizons(at, named),
         as_method(calibration, "calibration"),
         as_flag(small_sample, "small_sample"),
         float(confidence_level),
-        Extras(),
+        Extras(as_thresholds(thresholds), cuts),
     )
     leaves_out = cv if isinstance(cv, str) else None
     given = {"time": time, "event": event, "entry": entry, "id": id, "weights": weights}
@@ -160,6 +170,7 @@ def validation(
         binomial=design.binomial,
         small_sample=design.small_sample,
         n_models=len(named),
+        risk_groups=tuple(cuts.tolist()) if isinstance(cuts, np.ndarray) else cuts or N_GROUPS,
         has_curves=runs[0].has_curves,
         n_dropped=each[0].n_given - len(cohort),
         by=None if by is None else each[0].names.get("by", "subgroup"),
