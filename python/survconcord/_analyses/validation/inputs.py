@@ -55,20 +55,26 @@ def named_models(models: Any) -> dict[str, Any]:
 
 
 def of_imputation(models: Mapping[str, Any], k: int, n_imputations: int) -> dict[str, Any]:
-    """A list of fits holds one for each imputation."""
+    """A list of fits, or of predictions, holds one for each imputation."""
     chosen = dict(models)
     for name, model in models.items():
-        if isinstance(model, list) and model and all(map(is_fitted, model)):
+        if isinstance(model, list) and model and (
+            is_fitted(model[0]) or (n_imputations > 1 and _holds_many(model[0]))
+        ):
             model = PerImputation(model)
         if isinstance(model, PerImputation):
             if len(model.models) != n_imputations:
                 raise InputError(
-                    f"Model {name!r} is a list of {len(model.models)} fits, which must be one for "
+                    f"Model {name!r} is a list of {len(model.models)}, which must be one for "
                     f"each data set; there are {n_imputations}. To compare models, name each.",
                     "models",
                 )
             chosen[name] = model.models[k]
     return chosen
+
+
+def _holds_many(item: Any) -> bool:
+    return isinstance(item, tuple | Probability) or bool(getattr(item, "shape", ()))
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ def validation(
         names a column of scores. A fit is asked for just the times that are needed.
     data
         A pandas or polars frame, or an array of covariates. A list of them holds imputations,
-        whose results are pooled by Rubin's rules; a model may then be a list of fits, one for each.
+        whose results are pooled by Rubin's rules; a model may then be a list, with one for each.
     y
         The outcomes: scikit-survival's structured array, a frame of time and event, or a pair. It
         is not needed beside ``time`` and ``event``, nor if a lifelines fit knows their columns.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._data.predictions import Probability
+from ... import Probability
 from ..._errors import InputError
 from ..files.dataset import Dataset, Model, read_dataset, values_of
 from ..files.names import key, quote

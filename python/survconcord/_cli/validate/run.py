@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ... import Validation, validation
-from ..._analyses.validation.inputs import PerImputation
 from ..._counting.threads import set_num_threads
 from ..._errors import InputError, SurvConcordError, collect_warnings
 from ..._results.tables import csv_text, records
@@ -54,7 +53,7 @@ def _validate(datasets: list[Dataset], options: Namespace) -> Validation:
     if len({(len(one), x.n_dropped) for one, x in zip(each, datasets, strict=True)}) > 1:
         raise InputError("The imputations must hold the same models, for the same subjects.")
     by_model = zip(*([x for _, x in one.values()] for one in each), strict=True)
-    models = dict(zip(each[0], map(PerImputation, by_model), strict=True))
+    models = {k: [*x] if x[1:] else x[0] for k, x in zip(each[0], by_model, strict=True)}
     frames, columns = zip(*(frame_of(dataset, options) for dataset in datasets), strict=True)
     given: dict[str, Any] = columns[0]
     if options.thresholds:
