@@ -14,6 +14,12 @@ from ._errors import InputError
 _Path = TypeVar("_Path", bound=str | os.PathLike[str])
 
 
+def as_path(path: object, name: str) -> Path:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise InputError(f"`{name}` must be a path; got {path!r:.60}.", name)
+    return Path(path)
+
+
 def save_files(contents: Mapping[_Path, bytes]) -> None:
     """Write each file beside its path, and put them in place once all are whole.
 
@@ -23,7 +29,7 @@ def save_files(contents: Mapping[_Path, bytes]) -> None:
     with ExitStack() as cleanup:
         drafts = []
         for path, content in contents.items():
-            with _failure_reported(path):
+            with failure_reported(path):
                 if os.path.exists(path) and not os.path.isfile(path):
                     Path(path).write_bytes(content)
                     continue
@@ -40,12 +46,12 @@ def save_files(contents: Mapping[_Path, bytes]) -> None:
                     os.fsync(file.fileno())  # or a power cut could leave an empty file in place
                 drafts.append((path, draft, target))
         for path, draft, target in drafts:
-            with _failure_reported(path):
+            with failure_reported(path):
                 draft.replace(target)
 
 
 @contextmanager
-def _failure_reported(path: str | os.PathLike[str]) -> Iterator[None]:
+def failure_reported(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:

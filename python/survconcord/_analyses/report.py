@@ -21,7 +21,7 @@ _CALIBRATION_GUIDE = (
     "e50 and e90 are the mean, the median and the 90th percentile of the distance between the "
     "smoothed curve and the diagonal."
 )
-_COURSES = {
+COURSES = {
     "auc": "The AUC at each horizon. It is how often a subject who has had the event by then was "
     "given a higher risk than one who has not.",
     "brier": "The Brier score at each horizon. Lower is better, but it also grows as the observed "
@@ -47,7 +47,7 @@ def forest_plots(plot: Plot, n_rows: int, n_pairs: int, longest_name: int) -> li
 def over_time(plot: Plot, titles: Mapping[str, str]) -> list[str]:
     """``titles`` are those of the measures that have a course."""
     figures = [
-        figure(partial(plot, name), _COURSES.get(name, title)) for name, title in titles.items()
+        figure(partial(plot, name), COURSES.get(name, title)) for name, title in titles.items()
     ]
     return [tag("h2", "Over time"), gallery(figures)] if figures else []
 

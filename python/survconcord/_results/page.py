@@ -54,17 +54,30 @@ def labelled_lines(lines: Mapping[str, str]) -> str:
     return "\n".join(["<div><table>", *rows, "</table></div>"])
 
 
-def figure(plot: Plot, caption: str, size: tuple[float, float] = (5.2, 3.4)) -> str:
-    """The plot as an SVG image. Its text is left to the browser, which has fonts for any script."""
-    matplotlib, svg = require("matplotlib", "plot"), io.BytesIO()
-    style = {"svg.fonttype": "none", "svg.hashsalt": "survconcord"}
-    with matplotlib.rc_context(style), collect_other_warnings(), collect_warnings():
+def drawn(plot: Plot, size: tuple[float, float], form: str) -> bytes:
+    """The plot as "svg" or "pdf", with text that can be edited, and the same bytes each time.
+
+    An SVG's text is left to the browser, which has fonts for any script.
+    """
+    matplotlib, file = require("matplotlib", "plot"), io.BytesIO()
+    style = {"svg.fonttype": "none", "svg.hashsalt": "survconcord", "pdf.fonttype": 42}
+    undated = {"Date" if form == "svg" else "CreationDate": None, "Creator": None}
+    with matplotlib.rc_context(style), collect_warnings():
         drawing = require("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
         plot(ax=drawing.add_subplot())
-        drawing.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
-    source = f"data:image/svg+xml;base64,{b64encode(svg.getvalue()).decode()}"
+        drawing.savefig(file, format=form, dpi=150, metadata=undated)
+    return file.getvalue()
+
+
+def figure(
+    plot: Plot, caption: str, size: tuple[float, float] = (5.2, 3.4), label: str = ""
+) -> str:
+    """The plot as an image. A ``label``, such as "Figure 1.", opens the caption."""
+    with collect_other_warnings():
+        source = f"data:image/svg+xml;base64,{b64encode(drawn(plot, size, 'svg')).decode()}"
     image = f'<img src="{source}" alt="{escape(caption.partition(". ")[0])}">'
-    return f"<figure>{image}{tag('figcaption', caption)}</figure>"
+    opening = f"{tag('b', label)} " if label else ""
+    return f"<figure>{image}<figcaption>{opening}{escape(caption)}</figcaption></figure>"
 
 
 def gallery(figures: Iterable[str]) -> str:

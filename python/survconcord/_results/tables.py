@@ -141,7 +141,7 @@ def as_html(
     return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *blocks, "</div>"])
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
     """A quote keeps a spreadsheet from running a name, and a mark tells Excel of UTF-8."""
 
     def inert(value: Any) -> Any:
@@ -150,5 +150,5 @@ def csv_text(table: pd.DataFrame) -> str:
 
     words = table.select_dtypes(exclude="number")
     table = table.assign(**{str(name): words[name].astype(object).map(inert) for name in words})
-    text = table.to_csv(index=False, lineterminator="\n")
+    text = table.to_csv(index=False, header=header, lineterminator="\n")
     return text if text.isascii() else "\N{BYTE ORDER MARK}" + text

@@ -1,11 +1,22 @@
 """The result of ``validation``."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..._saving import as_path, save_files
 from ..._stored import public
 from .methods import Study, describe
+from .report import pictures, printed, web
+from .report.folder import save_in
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @public
@@ -66,3 +77,49 @@ class Validation:
     def methods(self) -> str:
         """Say what was done, for the methods section of a paper."""
         return describe(self._design, set(self.table["measure"]))
+
+    def to_html(self, path: str | PathLike[str] | None = None) -> str | None:
+        """Write the report: one web page of tables, plots and methods. It needs matplotlib.
+
+        Without a ``path``, it returns the page.
+        """
+        if path is None:
+            return web.page(self)
+        save_files({as_path(path, "path"): web.page(self).encode()})
+        return None
+
+    def save(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write the files for a paper, and return their paths. It needs the ``report`` extra.
+
+        The report's tables go into ``tables.docx`` and ``tables.csv``, and its figures into PDF and
+        SVG files, with ``captions.txt``. The data frames go into CSV files at full precision:
+        ``table`` as ``estimates.csv``, and ``predictions``, which is about individuals, not at all.
+        ``methods.txt`` and ``notes.txt`` have the rest.
+
+        The files of an earlier save are replaced or deleted. If one of them has been edited, or
+        another file has a name that is needed, that is an error and nothing is written.
+        """
+        return save_in(self, as_path(folder, "folder"))
+
+    def plot(
+        self,
+        kind: str = "calibration",
+        ax: Axes | None = None,
+        *,
+        model: str | None = None,
+        at: float | None = None,
+        group: Any = None,
+    ) -> Axes:
+        """Draw one of the report's figures; by default, the first model's at the last horizon.
+
+        ``kind`` is ``"calibration"``, for everyone or for a ``group`` of ``by``; ``"auc"`` or
+        ``"brier"``, over time; or a forest plot of the C-index, the observed/expected ratio or the
+        slope: ``"centres"``, ``"centres_ratio"`` or ``"centres_slope"``.
+        """
+        return pictures.draw(self, kind, ax, model, at, group)
+
+    def __repr__(self) -> str:
+        return printed.printed(self)
+
+    def _repr_html_(self) -> str:
+        return web.for_notebook(self)
