@@ -83,7 +83,9 @@ WORK: dict[str, Callable[[], Call]] = {
     "`uno`, 1,000,000": lambda: _on_scores(sc.uno, 1_000_000),
     "`td_uno`, 100,000 x 100 periods": lambda: _on_curves(sc.td_uno, 100_000, periods=True),
     "`td_uno`, 1,000,000 x 100 periods": lambda: _on_curves(sc.td_uno, 1_000_000, periods=True),
-    "`td_uno`, 100,000 x 100, `linear`": lambda: _on_curves(sc.td_uno, 100_000, interpolation="linear"),
+    "`td_uno`, 100,000 x 100, `linear`": lambda: _on_curves(
+        sc.td_uno, 100_000, interpolation="linear"
+    ),
     "`uno` with a Cox model of censoring, 200,000": lambda: _with_cox_censoring(200_000),
     "`uno`, 1,000,000 start/stop rows": lambda: _with_entry(1_000_000),
     "`mean_auc` and `integrated_brier`, 100,000 x 10 horizons": lambda: _at_horizons(100_000),
@@ -91,7 +93,9 @@ WORK: dict[str, Callable[[], Call]] = {
     "`brier`, 100,000": lambda: _on_curves(sc.brier, 100_000, at=50),
     "`evaluate`, 100,000 x 100 periods": lambda: _of_one_model(sc.evaluate, 100_000),
     "`evaluate` at a horizon, 20,000": lambda: _of_one_model(sc.evaluate, 20_000, at=50),
-    "`bootstrap`, 200 resamples of 10,000": lambda: _of_one_model(sc.bootstrap, 10_000, n_resamples=200, rng=0, progress=False),
+    "`bootstrap`, 200 resamples of 10,000": lambda: _of_one_model(
+        sc.bootstrap, 10_000, n_resamples=200, rng=0, progress=False
+    ),
 }
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 from measuring import Row, timed
 from peers import in_r, race
 from workloads import GRID, start_stop_rows, weibull

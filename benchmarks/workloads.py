@@ -41,7 +41,9 @@ def cohort(n: int, periods: bool) -> Cohort:
     return Cohort(np.ceil(time) if periods else time, event, risk, np.c_[np.log(scale), shape])
 
 
-def start_stop_rows(n_rows: int, shuffled: bool) -> tuple[tuple[Any, Any], Any, Any, dict[str, Any]]:
+def start_stop_rows(
+    n_rows: int, shuffled: bool
+) -> tuple[tuple[Any, Any], Any, Any, dict[str, Any]]:
     """Four rows a subject, each with its own score. Half of the subjects enter late."""
     data, rng = cohort(n_rows // 4, periods=False), np.random.default_rng(1)
     n = len(data.time)

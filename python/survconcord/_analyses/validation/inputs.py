@@ -58,8 +58,10 @@ def of_imputation(models: Mapping[str, Any], k: int, n_imputations: int) -> dict
     """A list of fits, or of predictions, holds one for each imputation."""
     chosen = dict(models)
     for name, model in models.items():
-        if isinstance(model, list) and model and (
-            is_fitted(model[0]) or (n_imputations > 1 and _holds_many(model[0]))
+        if (
+            isinstance(model, list)
+            and model
+            and (is_fitted(model[0]) or (n_imputations > 1 and _holds_many(model[0])))
         ):
             model = PerImputation(model)
         if isinstance(model, PerImputation):
