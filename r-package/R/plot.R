@@ -1,6 +1,6 @@
 #' Plots, in base graphics or ggplot2
 #'
-#' `plot()` and ggplot2's `autoplot()` draw the same picture of everything that the package returns.
+#' `plot()` and ggplot2's `autoplot()` draw the same picture of each of these.
 #'
 #' * A C-index is a weighted mean of the AUC at each event time. Its plot shows that AUC over runs
 #'   of event times, with point areas in proportion to their weight, and the index behind them.

@@ -1,6 +1,6 @@
 #' @section Getting started:
-#' Run [install_core()] once. Then [td_uno()] scores a fitted model or its predicted curves,
-#' [evaluate()] sets several models side by side, and `vignette("survconcord")` walks through both.
+#' Run [install_core()] once. Then [validation()] takes models to the tables and figures of a paper.
+#' Each measure, such as [td_uno()], is also a function. `vignette("survconcord")` shows both.
 #'
 #' @section Names that other packages use:
 #' Where `auc()`, `brier()`, `calibration()`, `bootstrap()` or another function here masks one of
