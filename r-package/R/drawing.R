@@ -111,13 +111,13 @@ one_or_each <- function(sizes) {
   if (all(sizes == sizes[1])) sizes[1] else sizes
 }
 
-# Shows a figure that the bridge's function `name` draws of `x`, in the shape of the device's next.
-draw_figure <- function(name, x, ...) {
+# Shows a figure that the core draws of `x`, in the shape of the device's next.
+draw_figure <- function(x, choices = list()) {
   before <- graphics::par(mar = numeric(4))
   on.exit(graphics::par(before))
   graphics::plot.new()
-  inches <- graphics::par("pin")
-  image <- call_core(name, py_original(x), py_array(inches, "size"), ...)
+  inches <- py_array(graphics::par("pin"), "size")
+  image <- do.call(call_core, c(list("image_of", py_original(x), inches), py_options(choices)))
   pixels <- readBin(image$pixels, "integer", prod(image$shape))
   raster <- structure(pixels, dim = image$shape, class = "nativeRaster", channels = 4L)
   graphics::plot.window(c(0, image$shape[2]), c(0, image$shape[1]), asp = 1, xaxs = "i", yaxs = "i")

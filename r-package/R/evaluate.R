@@ -68,12 +68,12 @@ bootstrap <- function(y, models, times = NULL, ..., newdata = NULL, na.action = 
   score_several("bootstrap", this_call(), open = TRUE)
 }
 
-#' Write the report of an evaluation
+#' Write the report of a validation or an evaluation
 #'
 #' One web page with the tables, the plots, the diagnostics and a methods text. It needs no other
 #' file and no network.
 #'
-#' @param x What [evaluate()] or [cross_validate()] returned.
+#' @param x What [validation()], [evaluate()] or [cross_validate()] returned.
 #' @param path The file to write.
 #' @return `path`, invisibly.
 #' @export
@@ -81,13 +81,18 @@ bootstrap <- function(y, models, times = NULL, ..., newdata = NULL, na.action = 
 #' report <- evaluate(Surv(gbsg$rfstime, gbsg$status), gbsg["nodes"], tmax = 1825)
 #' to_html(report, tempfile(fileext = ".html"))
 to_html <- function(x, path) {
-  if (!inherits(x, "survconcord_evaluation")) {
-    input_error("x", "must come from evaluate() or cross_validate(); got ", describe(x), ".")
+  if (!inherits(x, c("survconcord_validation", "survconcord_evaluation"))) {
+    input_error(
+      "x", "must come from validation(), evaluate() or cross_validate(); got ", describe(x), "."
+    )
   }
   if (!is.character(path) || length(path) != 1 || !dir.exists(dirname(path)) || dir.exists(path)) {
     input_error("path", "must name one file in a folder that exists.")
   }
-  file <- enc2utf8(normalizePath(path, mustWork = FALSE))
-  do.call(call_core, c(list("write_report", py_original(x), file), x$remarks))
+  do.call(call_core, c(list("write_report", py_original(x), full_path(path)), x$remarks))
   invisible(path)
+}
+
+full_path <- function(path) {
+  enc2utf8(normalizePath(path, mustWork = FALSE))
 }

@@ -1,6 +1,6 @@
 #' Install the Python core
 #'
-#' Installs the Python package that does the counting, with what it needs for figures and for
+#' Installs the Python package that does the counting, with what it needs for reports and for
 #' pooling centres, into the virtual environment `r-survconcord` under
 #' [reticulate::virtualenv_root()]. Call it again to update the core. Later R sessions find that
 #' environment by themselves, unless `RETICULATE_PYTHON` or [reticulate::use_python()] names another
@@ -72,12 +72,12 @@ pip_requirement <- function(source) {
     if (dir.exists(source) && !file.exists(file.path(source, "pyproject.toml"))) {
       input_error("source", "must be the folder that holds pyproject.toml; ", source, " does not.")
     }
-    return(paste0(normalizePath(source, winslash = "/"), "[plot,centres]"))
+    return(paste0(normalizePath(source, winslash = "/"), "[report,centres]"))
   }
   url <- sub("^([[:alnum:]_.-]+@[[:alnum:].-]+):", "ssh://\\1/", sub("^git\\+", "", source))
   if (!grepl("^(https?|ssh|git|file)://", url)) {
     input_error("source", "must be a path that exists or a git URL; got \"", source, "\".")
   }
   # Older versions of pip refuse a URL without a host.
-  paste0("survconcord[plot,centres] @ git+", sub("^file:///", "file://localhost/", url))
+  paste0("survconcord[report,centres] @ git+", sub("^file:///", "file://localhost/", url))
 }

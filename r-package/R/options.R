@@ -14,7 +14,8 @@ py_options <- function(options) {
       by = ,
       centres = py_factor,
       index = py_names,
-      groups = py_groups,
+      groups = ,
+      risk_groups = py_groups,
       if (name %in% per_row) py_labels else py_value
     )
     convert(value, name)

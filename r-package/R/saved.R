@@ -1,7 +1,8 @@
 # Objects that release 0.1.0 saved lack what came later. The core works that out from their pickles.
 
 is_outdated <- function(x) {
-  !is_bootstrap(x) && !any(c("degrees_of_freedom", "small_sample") %in% names(x))
+  of_first_release <- !inherits(x, c("survconcord_bootstrap", "survconcord_validation"))
+  of_first_release && !any(c("degrees_of_freedom", "small_sample") %in% names(x))
 }
 
 # For printing, which must work without Python too.

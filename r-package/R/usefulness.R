@@ -79,6 +79,6 @@ tidy.survconcord_table <- function(x, ..., conf.int = TRUE) {
 #' @export
 plot.survconcord_table <- function(x, ...) {
   warn_unused(...)
-  draw_figure("table_image", x)
+  draw_figure(x)
   invisible(x$table)
 }

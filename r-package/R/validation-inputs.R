@@ -11,6 +11,8 @@ subjects_to_validate <- function(call) {
   if (!is_supplied("models", call)) input_error("models", "is missing: give the models first.")
   sets <- data_sets(call$frame$data)
   models <- named_models(call$frame$models)
+  cv <- substitute(cv, call$frame)
+  if (is.name(cv) && as.character(cv) %in% names(sets[[1]])) call$frame$cv <- as.character(cv)
   each <- lapply(seq_along(sets), function(k) {
     own <- Map(of_imputation, models, paste0("models$", names(models)), k, length(sets))
     (if (k == 1) identity else suppressMessages)(subjects_of_set(call, sets[[k]], own))
@@ -36,10 +38,11 @@ data_sets <- function(data) {
 
 named_models <- function(models) {
   if (is.character(models) && !is_probability(models)) {
-    models <- stats::setNames(as.list(models), if (is.null(names(models))) models else names(models))
+    if (is.null(names(models))) names(models) <- models
+    models <- as.list(models)
   }
   is_plain <- inherits(models, c("list", "data.frame")) && !holds_curves(models)
-  is_one <- is.null(names(models)) && (is_list_of_fits(models) || is_pair(models))
+  is_one <- is.null(names(models)) && (is_one_for_each(models) || is_pair(models))
   if (!is_plain || is_one) {
     name <- if (is.character(models) && length(models) == 1) c(bare_values(models)) else "model"
     models <- stats::setNames(list(models), name)
@@ -48,18 +51,20 @@ named_models <- function(models) {
   models
 }
 
-is_list_of_fits <- function(x) {
-  is.list(x) && length(x) > 0 && !is_fitted_model(x) && all(vapply(x, is_fitted_model, TRUE))
+# Whether `x` is a list of fits, of probabilities or of scores, as for several imputations.
+is_one_for_each <- function(x) {
+  is_model_of_one <- function(one) is_fitted_model(one) || is_probability(one) || is.vector(one)
+  inherits(x, "list") && length(x) > 0 && !holds_curves(x) && all(vapply(x, is_model_of_one, TRUE))
 }
 
 of_imputation <- function(model, argument, k, n_sets) {
   if (inherits(model, "mira")) model <- model$analyses
-  if (!is_list_of_fits(model)) {
+  if (!is_one_for_each(model)) {
     return(model)
   }
   if (length(model) != n_sets || n_sets == 1) {
     input_error(
-      argument, "is a list of ", length(model), " fits, which must be one for each imputation in ",
+      argument, "is a list of ", length(model), ", which must be one for each imputation in ",
       "`data`. To compare models, give each a name."
     )
   }
@@ -82,7 +87,7 @@ subjects_of_set <- function(call, data, models) {
     if (is_model(x) && !is.null(entry[[2]])) {
       input_error(argument, "needs no times: a fit is asked for those that the measures read.")
     }
-    given$predictions[argument] <- list(x)
+    given$predictions[argument] <- list(if (is.function(x)) as_curves_of_time(x, argument) else x)
     given$times[argument] <- list(entry[[2]])
   }
   given$y <- outcome_to_validate(given, data, call)
@@ -138,6 +143,19 @@ from_columns <- function(x, data, argument) {
     return(probability(values, attr(x, "at"), attr(x, "survival")))
   }
   if (is_name(x)) column(data, x, argument) else x
+}
+
+as_curves_of_time <- function(f, argument) {
+  force(f)
+  force(argument)
+  function(times) {
+    tryCatch(f(times), error = function(error) {
+      input_error(
+        argument, "is taken for a function of times, and fails (", conditionMessage(error), "). A ",
+        "function that fits a model needs `cv` or `optimism`."
+      )
+    })
+  }
 }
 
 learners_among <- function(models, data) {

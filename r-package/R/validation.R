@@ -10,8 +10,8 @@
 #'   [td_uno_competing()] takes; a [probability()]; curves, as in [evaluate()]; or a score that is
 #'   higher for an earlier event. A string names a column of scores. A fit is asked for just the
 #'   times that are needed, in blocks of rows. With imputed data it may be an unnamed list with a
-#'   fit for each data set, or what mice's `with()` returns. With `cv` or `optimism`, a model is a
-#'   function of the training rows, as in [cross_validate()].
+#'   fit, a probability or a score for each data set, or what mice's `with()` returns. With `cv` or
+#'   `optimism`, a model is a function of the training rows, as in [cross_validate()].
 #' @param data The data frame of the subjects. A list of data frames, or mice's `mids`, holds
 #'   imputations, whose results are pooled by Rubin's rules.
 #' @param y The outcomes: a `Surv` or `Hist` object, or `Surv(time, status) ~ 1`. By default they
@@ -22,6 +22,9 @@
 #' @param times The grid of curves that bring none, which are read linearly between its times.
 #'   With `cv` or `optimism`, also the grid at which the refitted models are asked.
 #' @param calibration The `method` of [calibration()]. `"cox"` is that of McLernon et al. (2023).
+#' @param thresholds Risks at which to tabulate the net benefit, sensitivity, specificity and
+#'   predictive values, as `at_thresholds`.
+#' @param risk_groups The `groups` of [risk_groups()], by default four.
 #' @param na.action By default a missing value is an error. [na.omit()] drops those subjects, and
 #'   counts them in the cohort. With `cv` or `optimism`, it looks at every column of `data`.
 #' @param by Subgroups. Every measure is also given within each, with the differences between them.
@@ -41,7 +44,7 @@
 #' * `differences` between models; with `by`, `group_differences`; with `centres`, `pooled`;
 #' * `predictions`: the `risk` of each `subject`, who is a row number of `data`;
 #' * `left_out`: what could not be computed, with the `reason`;
-#' * `by_time`, `calibration_curves` and the others: the numbers behind the figures.
+#' * `by_time`, `calibration_curves`, `decision_curves` and more: the numbers behind the figures.
 #'
 #' `notes` holds every warning, and `methods` a paragraph for a paper.
 #' @seealso [survconcord_validation] for the report, the figures and the files.
@@ -56,9 +59,10 @@
 validation <- function(models, data = NULL, y = NULL, ..., at = NULL, time = NULL, event = NULL,
                        cause = NULL, entry = NULL, id = NULL, tmin = NULL, weights = NULL,
                        strata = NULL, cluster = NULL, censoring = NULL, times = NULL,
-                       calibration = "binomial", na.action = na.fail, by = NULL, centres = NULL,
-                       cv = NULL, n_halves = 10, optimism = NULL, rng = NULL, progress = NULL,
-                       confidence_level = 0.95, small_sample = TRUE) {
+                       calibration = "binomial", thresholds = NULL, risk_groups = NULL,
+                       na.action = na.fail, by = NULL, centres = NULL, cv = NULL, n_halves = 10,
+                       optimism = NULL, rng = NULL, progress = NULL, confidence_level = 0.95,
+                       small_sample = TRUE) {
   call <- this_call()
   held <- new.env()
   on.exit(for (one in held$warnings) warning(one))
@@ -81,7 +85,7 @@ holding_warnings <- function(held, code) {
     condition
   }
   withCallingHandlers(
-    tryCatch(code, survconcord_input_error = function(error) stop(reworded(error))),
+    tryCatch(code, survconcord_error = function(error) stop(reworded(error))),
     warning = function(warning) {
       if (inherits(warning, "survconcord_warning")) warning <- reworded(warning)
       held$warnings[[conditionMessage(warning)]] <- warning

@@ -17,7 +17,7 @@ exist yet. By default reticulate finds one.}
 The path of the environment's Python, invisibly.
 }
 \description{
-Installs the Python package that does the counting, with what it needs for figures and for
+Installs the Python package that does the counting, with what it needs for reports and for
 pooling centres, into the virtual environment \code{r-survconcord} under
 \code{\link[reticulate:virtualenv-tools]{reticulate::virtualenv_root()}}. Call it again to update the core. Later R sessions find that
 environment by themselves, unless \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}} names another

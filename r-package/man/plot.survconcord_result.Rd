@@ -42,7 +42,7 @@ evaluation needs \code{at}.}
 \code{plot()} gives the data frame that was drawn, invisibly, and \code{autoplot()} a ggplot.
 }
 \description{
-\code{plot()} and ggplot2's \code{autoplot()} draw the same picture of everything that the package returns.
+\code{plot()} and ggplot2's \code{autoplot()} draw the same picture of each of these.
 }
 \details{
 \itemize{

@@ -4,14 +4,14 @@
 \name{survconcord-package}
 \alias{survconcord}
 \alias{survconcord-package}
-\title{survconcord: Concordance Indices for Survival Models that Predict Whole Curves}
+\title{survconcord: Validate Survival Models}
 \description{
-The time-dependent Uno index and the indices of Antolini, Uno and Harrell, the AUC, the Brier score and calibration, with standard errors, paired comparisons and cross-validation, for predicted survival curves, risk scores and fitted models. All statistics come from the 'Python' package of the same name, which is called through 'reticulate'.
+Takes fitted survival models or their predictions to the tables and figures of a paper: the time-dependent Uno index and other C-indices, the AUC, the Brier score, calibration and decision curves, also by subgroup, centre and imputation. All statistics come from the 'Python' package of the same name, which is called through 'reticulate'.
 }
 \section{Getting started}{
 
-Run \code{\link[=install_core]{install_core()}} once. Then \code{\link[=td_uno]{td_uno()}} scores a fitted model or its predicted curves,
-\code{\link[=evaluate]{evaluate()}} sets several models side by side, and \code{vignette("survconcord")} walks through both.
+Run \code{\link[=install_core]{install_core()}} once. Then \code{\link[=validation]{validation()}} takes models to the tables and figures of a paper.
+Each measure, such as \code{\link[=td_uno]{td_uno()}}, is also a function. \code{vignette("survconcord")} shows both.
 }
 
 \section{Names that other packages use}{

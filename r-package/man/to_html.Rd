@@ -2,12 +2,12 @@
 % Please edit documentation in R/evaluate.R
 \name{to_html}
 \alias{to_html}
-\title{Write the report of an evaluation}
+\title{Write the report of a validation or an evaluation}
 \usage{
 to_html(x, path)
 }
 \arguments{
-\item{x}{What \code{\link[=evaluate]{evaluate()}} or \code{\link[=cross_validate]{cross_validate()}} returned.}
+\item{x}{What \code{\link[=validation]{validation()}}, \code{\link[=evaluate]{evaluate()}} or \code{\link[=cross_validate]{cross_validate()}} returned.}
 
 \item{path}{The file to write.}
 }

@@ -22,6 +22,8 @@ validation(
   censoring = NULL,
   times = NULL,
   calibration = "binomial",
+  thresholds = NULL,
+  risk_groups = NULL,
   na.action = na.fail,
   by = NULL,
   centres = NULL,
@@ -39,8 +41,8 @@ validation(
 \code{\link[=td_uno_competing]{td_uno_competing()}} takes; a \code{\link[=probability]{probability()}}; curves, as in \code{\link[=evaluate]{evaluate()}}; or a score that is
 higher for an earlier event. A string names a column of scores. A fit is asked for just the
 times that are needed, in blocks of rows. With imputed data it may be an unnamed list with a
-fit for each data set, or what mice's \code{with()} returns. With \code{cv} or \code{optimism}, a model is a
-function of the training rows, as in \code{\link[=cross_validate]{cross_validate()}}.}
+fit, a probability or a score for each data set, or what mice's \code{with()} returns. With \code{cv} or
+\code{optimism}, a model is a function of the training rows, as in \code{\link[=cross_validate]{cross_validate()}}.}
 
 \item{data}{The data frame of the subjects. A list of data frames, or mice's \code{mids}, holds
 imputations, whose results are pooled by Rubin's rules.}
@@ -80,6 +82,11 @@ With \code{cv} or \code{optimism}, also the grid at which the refitted models ar
 
 \item{calibration}{The \code{method} of \code{\link[=calibration]{calibration()}}. \code{"cox"} is that of McLernon et al. (2023).}
 
+\item{thresholds}{Risks at which to tabulate the net benefit, sensitivity, specificity and
+predictive values, as \code{at_thresholds}.}
+
+\item{risk_groups}{The \code{groups} of \code{\link[=risk_groups]{risk_groups()}}, by default four.}
+
 \item{na.action}{By default a missing value is an error. \code{\link[=na.omit]{na.omit()}} drops those subjects, and
 counts them in the cohort. With \code{cv} or \code{optimism}, it looks at every column of \code{data}.}
 
@@ -111,7 +118,7 @@ have a column \code{group}, which is \code{"all"} for everyone:
 \item \code{differences} between models; with \code{by}, \code{group_differences}; with \code{centres}, \code{pooled};
 \item \code{predictions}: the \code{risk} of each \code{subject}, who is a row number of \code{data};
 \item \code{left_out}: what could not be computed, with the \code{reason};
-\item \code{by_time}, \code{calibration_curves} and the others: the numbers behind the figures.
+\item \code{by_time}, \code{calibration_curves}, \code{decision_curves} and more: the numbers behind the figures.
 }
 
 \code{notes} holds every warning, and \code{methods} a paragraph for a paper.

@@ -187,20 +187,20 @@ def _evaluation_of(
     return summarize(by_key, level, small)
 
 
-def _write_report(evaluation: "sc.Evaluation", path: str, *remarks: str) -> None:
-    dataclasses.replace(evaluation, _warnings=(*remarks, *evaluation._warnings)).to_html(path)
+def _write_report(result: "sc.Evaluation | sc.Validation", path: str, *remarks: str) -> None:
+    if isinstance(result, sc.Evaluation):
+        result = dataclasses.replace(result, _warnings=(*remarks, *result._warnings))
+    result.to_html(path)
 
 
-def _table_image(table: Tabulated, inches: np.ndarray) -> dict[str, Any]:
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+def _image_of(result: Any, inches: np.ndarray, **choices: Any) -> dict[str, Any]:
+    figure = require("matplotlib.figure", "plot").Figure(dpi=200, layout="constrained")
     # Below this size the labels would not fit, so the figure is drawn larger and shrunk.
     figure.set_size_inches(inches * max(1, 5 / inches[0], 4 / inches[1]))
-    table.plot(figure.add_subplot())
-    return _image(figure)
-
-
-def _image(figure: Any) -> dict[str, Any]:
-    figure.set_dpi(200)
+    if choices.get("group") is not None:  # beside "all", R holds every label as a string
+        labels = {str(label): label for label in result.cohort["group"]}
+        choices["group"] = labels.get(choices["group"], choices["group"])
+    result.plot(ax=figure.add_subplot(), **choices)
     canvas = require("matplotlib.backends.backend_agg", "plot").FigureCanvasAgg(figure)
     canvas.draw()
     pixels = np.asarray(canvas.buffer_rgba())
@@ -283,7 +283,7 @@ _OWN_FUNCTIONS: dict[str, Callable[..., object]] = {
     "tables_of": _tables_of,
     "calibration_table": _calibration_table,
     "evaluation_of": _evaluation_of,
-    "table_image": _table_image,
+    "image_of": _image_of,
     "write_report": _write_report,
 }
 

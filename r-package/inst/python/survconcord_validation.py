@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 import survconcord as sc
-from survconcord._analyses.validation.figures import Extras
 from survconcord._analyses.validation.inputs import PerImputation
 from survconcord._analyses.validation.scoring import Design
+from survconcord._analyses.validation.usefulness import Extras
 from survconcord._counting.curves import rows_to_compute
 from survconcord._data.follow_up import as_cohort
 from survconcord._data.model_curves import CoxCurves, ModelCurves
@@ -82,12 +82,18 @@ def _with_notes(
     )
 
 
+def _save(found: "sc.Validation", folder: str) -> list[str]:
+    return [str(path) for path in found.save(folder)]
+
+
 FUNCTIONS: dict[str, Callable[..., object]] = {
     "asked_curves": _asked_curves,
     "cox_curves": _cox_curves,
     "factor_of": pd.Categorical,
     "frame_of": _frame_of,
+    "html_of": sc.Validation._repr_html_,
     "per_imputation": PerImputation,
+    "save_validation": _save,
     "times_validated": _times_validated,
     "with_notes": _with_notes,
 }

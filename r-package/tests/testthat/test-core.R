@@ -56,14 +56,14 @@ test_that("install_core takes a path or a git URL, and never a bare name", {
   expect_input_error(install_core(clone), "pyproject.toml")
   expect_input_error(install_core("not-a-path"), "path that exists or a git URL")
   file.create(file.path(clone, "pyproject.toml"))
-  expect_identical(pip_requirement(clone), paste0(normalizePath(clone, "/"), "[plot,centres]"))
+  expect_identical(pip_requirement(clone), paste0(normalizePath(clone, "/"), "[report,centres]"))
   urls <- c(
     "https://example.org/a.git@v1" = "git+https://example.org/a.git@v1",
     "git+file:///srv/a" = "git+file://localhost/srv/a",
     "git@example.org:lab/a.git" = "git+ssh://git@example.org/lab/a.git"
   )
   for (given in names(urls)) {
-    expect_identical(pip_requirement(given), paste("survconcord[plot,centres] @", urls[[given]]))
+    expect_identical(pip_requirement(given), paste("survconcord[report,centres] @", urls[[given]]))
   }
 })
 

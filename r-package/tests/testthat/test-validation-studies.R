@@ -54,6 +54,11 @@ test_that("imputations are pooled as by mice", {
   v <- validation(fit, imputed, at = 1000)
   expect_pooled(v, lapply(sets, function(one) validation(fit, one, at = 1000)))
   expect_same_table(validation(fit, sets, at = 1000), v)
+  risks <- lapply(unname(sets), function(one) {
+    probability(1 - c(summary(survfit(fit, one), times = 1000)$surv), at = 1000)
+  })
+  stated <- numbers_of(validation(risks, imputed, outcome))
+  expect_close(stated, numbers_of(v)[names(stated)])
 
   fits <- with(imputed, coxph(Surv(rfstime, status) ~ size + strata(grade > 1)))
   each <- Map(function(own, one) validation(own, one, at = 1000), fits$analyses, sets)
@@ -77,7 +82,7 @@ test_that("cv gives the numbers of cross_validate, and a column's name leaves ou
     expect_close(numbers_of(v, name)[measures], coef(theirs)[paste0(name, ":", measures)])
   }
   test$site <- letters[folds + 1]
-  external <- validation(cox, test, outcome, at = 1000, cv = "site", centres = "site")
+  external <- validation(cox, test, outcome, at = 1000, cv = site, centres = "site")
   expect_close(numbers_of(external), numbers_of(v))
   left_out <- validation(cox(test[folds != 1, ]), test[folds == 1, ], at = 1000)
   expect_close(numbers_of(external, group = "b"), numbers_of(left_out))

@@ -146,5 +146,55 @@ test_that("calls that cannot be right are refused", {
   other <- coxph(Surv(rfstime, 1 - status) ~ age, train)
   refused("different outcomes", list(a = fit, b = other), test, at = 730)
   refused("must be refitted", fit, test, at = 730, cv = 5)
+  refused("needs `cv` or", function(train) update(fit, data = train), test, test_y, at = 730)
   refused("`tmax` is not an argument", fit, test, at = 730, tmax = 730)
+})
+
+test_that("the tables by threshold are those of the single functions", {
+  v <- validation(fit, test, at = five_years, thresholds = c(0.45, 0.5), risk_groups = list(0.5))
+  single <- function(measure, ...) measure(fit, newdata = test, at = five_years, ...)$table
+  benefit <- single(decision_curve, thresholds = c(0.45, 0.5))$net_benefit
+  expect_close(v$at_thresholds$net_benefit, benefit)
+  expect_close(v$at_thresholds$ppv, single(roc_at, thresholds = c(0.45, 0.5))$ppv)
+  expect_close(v$risk_groups$predicted, single(risk_groups, groups = list(0.5))$predicted)
+  expect_close(v$d_calibration$count, single(d_calibration, interpolation = "previous")$count)
+})
+
+test_that("a saved validation prints without Python, and is reported, drawn and written", {
+  test$size[4] <- NA
+  models <- list("<cox> \u00e9" = fit)
+  v <- suppressMessages(validation(models, test, at = 1000, by = meno, na.action = na.omit))
+  folder <- withr::local_tempdir()
+  saveRDS(v, file <- file.path(folder, "v.rds"))
+  restored <- callr::r(function(file) {
+    library(survconcord)
+    list(printed = capture.output(summary(readRDS(file))), started = reticulate::py_available())
+  }, list(file))
+  expect_false(restored$started)
+  expect_match(restored$printed, "Dropped", all = FALSE)
+  index <- sprintf("%.3f", numbers_of(v)["td_uno"])
+  expect_match(restored$printed, index, all = FALSE)
+
+  v <- readRDS(file)
+  expect_identical(as.data.frame(v), v$table)
+  expect_identical(tidy(v)$conf.low, v$table$ci_low)
+  page <- readLines(to_html(v, file.path(folder, "report.html")), encoding = "UTF-8")
+  expect_match(page, "Validation of &lt;cox&gt; \u00e9", all = FALSE)
+  paths <- save_validation(v, file.path(folder, "paper"))
+  expect_true(all(c("docx", "pdf", "svg") %in% sub(".*[.]", "", paths)))
+  expect_close(read.csv(file.path(folder, "paper", "estimates.csv"))$estimate, v$table$estimate)
+  expect_input_error(save_validation(v$table, folder), "must come from validation")
+
+  withr::local_pdf(NULL)
+  expect_identical(plot(v, group = v$cohort$group[3]), v)
+  expect_input_error(plot(v, "forest"), "calibration")
+  expect_input_error(plot(v, model = "forest"), "`model` must be one of")
+
+  knit_to <- function(format) {
+    knitr::opts_knit$set(rmarkdown.pandoc.to = format)
+    on.exit(knitr::opts_knit$delete("rmarkdown.pandoc.to"))
+    knitr::knit(text = "```{r}\nv\n```", quiet = TRUE)
+  }
+  expect_match(knit_to("html"), paste0("\\{=html\\}.*<table.*", index, ".*<img"))
+  expect_match(knit_to("latex"), paste0("## [^\n<]*", index))
 })
