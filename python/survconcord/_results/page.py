@@ -31,6 +31,8 @@ figure { margin: 1rem 0 0; break-inside: avoid; }
 img { max-width: 100%; }
 figcaption, footer { color: #57606a; font-size: .875rem; }
 footer { margin-top: 2.5rem; }
+h1 { font-size: 1.7rem; line-height: 1.25; }
+@media print { body { margin: 0; padding: 0; } }
 </style>"""
 
 

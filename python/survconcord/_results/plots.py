@@ -124,6 +124,7 @@ def plot_calibration(
     ax.plot(groups["predicted"], groups["observed"], "o", color="0.15", ms=4, label=label)
     top = min(1.05 * max(ax.dataLim.x1, ax.dataLim.y1, 1e-6), 1.02)
     ax.set(xlim=(0, top), ylim=(0, top), aspect="equal")
+    ax.locator_params(nbins=6)  # more would overlap where risks are tiny
     ax.set(xlabel=f"Predicted risk by time {at:g}", ylabel="Observed risk")
     ax.legend(frameon=False, fontsize="small", loc="upper left")
     return ax

@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 
 
 def _by_model(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
-    """Each model's name, rows and colour."""
-    parts: Any = table.groupby("model", sort=False) if "model" in table else [("Model", table)]
-    for (name, rows), (colour, _) in zip(parts, cycle(MODELS), strict=False):
-        yield str(name), rows.sort_values("threshold", kind="stable"), colour
+    """Each model's name, rows and colour. A category without rows keeps its colour unused."""
+    models = (table if "model" in table else table.assign(model="Model"))["model"]
+    names = models.cat.categories if models.dtype == "category" else models.unique()
+    for name, (colour, _) in zip(names, cycle(MODELS), strict=False):
+        if len(rows := table[models == name]):
+            yield str(name), rows.sort_values("threshold", kind="stable"), colour
 
 
 def _legend(ax: Axes, lines: list[tuple[Any, str]], place: str) -> None:

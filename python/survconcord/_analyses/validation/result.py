@@ -126,9 +126,10 @@ class Validation:
     ) -> Axes:
         """Draw one of the report's figures; by default, the first model's at the last horizon.
 
-        ``kind`` is ``"calibration"``, for everyone or for a ``group`` of ``by``; ``"auc"`` or
-        ``"brier"``, over time; or a forest plot of the C-index, the observed/expected ratio or the
-        slope: ``"centres"``, ``"centres_ratio"`` or ``"centres_slope"``.
+        ``kind`` is ``"calibration"`` or ``"decision_curve"``, for everyone or for a ``group`` of
+        ``by``; ``"roc"``, ``"risk_groups"`` or ``"d_calibration"``; ``"auc"`` or ``"brier"``, over
+        time; or a forest plot of the C-index, the observed/expected ratio or the slope:
+        ``"centres"``, ``"centres_ratio"`` or ``"centres_slope"``.
         """
         return pictures.draw(self, kind, ax, model, at, group)
 

@@ -17,6 +17,7 @@ from ...._results.page import drawn
 from ...._results.tables import csv_text
 from ...._results.wording import listed
 from ...._saving import failure_reported, save_files
+from ..scoring import ALL
 from .cells import moment
 from .pictures import Picture, pictures
 from .table import as_rows, numbered
@@ -68,7 +69,8 @@ def _figures(result: Validation) -> dict[str, bytes]:
 def _file_name(picture: Picture) -> str:
     """Only letters and digits of the user's names. The figure's number keeps it unique."""
     at = None if picture.at is None else f"at {moment(picture.at)}"
-    parts = [str(x)[:30] for x in (picture.kind, picture.model, picture.group, at) if x is not None]
+    group = None if picture.group == ALL else picture.group
+    parts = [str(x)[:30] for x in (picture.kind, picture.model, group, at) if x is not None]
     return "-".join(re.findall("[a-z0-9]+", " ".join(parts).lower()))
 
 

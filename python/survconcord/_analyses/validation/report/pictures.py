@@ -6,17 +6,26 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from ...._errors import InputError, no_effect
 from ...._measures.auc import AUC
 from ...._measures.brier import BRIER
 from ...._messages import shown
 from ...._results.page import Plot
-from ...._results.plots import plot_over_time, prepare_axes
+from ...._results.plots import plot_calibration, plot_over_time, prepare_axes
+from ...._results.table_plots import (
+    plot_d_calibration,
+    plot_decision_curves,
+    plot_risk_groups,
+    plot_roc_curves,
+)
 from ...._scalars import as_choice
 from ...report import COURSES
 from ..scoring import ALL
-from .cells import ROWS, moment, printable
-from .plots import calibration_with_risks, forest_of_centres, label
+from .cells import ROWS, moment, printable, pvalue
+from .plots import forest_of_centres, label, over_risks, titled
 from .tables import groups_of, models_of, rows_of
 
 if TYPE_CHECKING:
@@ -26,7 +35,7 @@ if TYPE_CHECKING:
 
 
 class Picture(NamedTuple):
-    """``model``, ``at`` and ``group`` are None in a figure that is not of just one."""
+    """``model`` and ``at`` are None in a figure that is not of just one."""
 
     kind: str
     section: str  # of the report
@@ -35,12 +44,19 @@ class Picture(NamedTuple):
     size: tuple[float, float] = (5.2, 3.6)
     model: str | None = None
     at: float | None = None
-    group: object = None
+    group: Any = ALL
 
 
 def pictures(result: Validation) -> list[Picture]:
     """Nothing is drawn yet."""
-    found = [*_calibration(result), *_over_time(result), *_centres(result)]
+    found: list[Picture] = []
+    for group in [ALL, *(groups_of(result) if result._design.by else [])]:
+        for at in result._design.horizons:
+            found += [
+                x for model in models_of(result) for x in _of_one_model(result, model, at, group)
+            ]
+            found += _of_all_models(result, at, group)
+    found += [*_over_time(result), *_centres(result)]
     apparent = " This is the apparent performance." * bool(result._design.n_resamples)
     return [one._replace(caption=printable(one.caption) + apparent) for one in found]
 
@@ -69,49 +85,84 @@ def draw(
     return ax
 
 
-def _calibration(result: Validation) -> Iterator[Picture]:
-    study, level = result._design, result.confidence_level
-    for group in [ALL, *(groups_of(result) if study.by else [])]:
-        for at in study.horizons:
-            for model in models_of(result):
-                where = {"model": model, "at": at}
-                groups = rows_of(result.calibration_groups, group=group, **where)
-                if groups.empty:
-                    continue
-                curve = rows_of(result.calibration_curves, group=group, **where)
-                caption = f"Calibration of {model} at time {moment(at)}"
-                if group == ALL:
-                    risks, title = rows_of(result.predictions, **where)["risk"], model
-                    caption += (
-                        ". Above the diagonal, the predicted risks are too low. The histogram "
-                        "shows their distribution, as far as the axis reaches."
-                    )
-                else:
-                    risks, title = None, f"{model}, {study.by}: {group}"
-                    caption += f", where {study.by} is {group}."
-                yield Picture(
-                    "calibration",
-                    "Calibration" if group == ALL else "Subgroups",
-                    partial(calibration_with_risks, groups, curve, risks, at, level, title),
-                    caption,
-                    (4.6, 5.0 if group == ALL else 4.6),
-                    model,
-                    at,
-                    None if group == ALL else group,
-                )
+def _of_one_model(result: Validation, model: str, at: float, group: Any) -> Iterator[Picture]:
+    """A subgroup gets only its calibration."""
+    own = partial(rows_of, model=model, at=at, group=group)
+    subject = f"of {model} at time {moment(at)}{_within(result, group)}"
+    title = model if group == ALL else f"{model}, {result._design.by}: {group}"
+
+    def picture(kind: str, section: str, plot: Plot, caption: str, *size: float) -> Picture:
+        section = section if group == ALL else "Subgroups"
+        plot = partial(titled, plot, title)
+        return Picture(kind, section, plot, caption, (size[0], size[1]), model, at, group)
+
+    if len(points := own(result.calibration_groups)):
+        curve = own(result.calibration_curves).assign(ci_low=np.nan, ci_high=np.nan)
+        plot: Plot = partial(plot_calibration, points, curve, at, result.confidence_level)
+        caption = f"Calibration {subject}. Above the diagonal, the predicted risks are too low."
+        if group == ALL:
+            plot = partial(
+                over_risks, plot, rows_of(result.predictions, model=model, at=at)["risk"]
+            )
+            caption += " The histogram shows their distribution, as far as the axis reaches."
+        yield picture("calibration", "Calibration", plot, caption, 4.6, 5 if group == ALL else 4.6)
+    if group == ALL and len(table := own(result.risk_groups)):
+        caption = (
+            f"Risk groups {subject}: the observed risk in each, and the numbers at risk. The "
+            "legend gives each group's range of predictions."
+        )
+        height = 3.9 + 0.16 * table["risk_group"].nunique()
+        plot = partial(plot_risk_groups, table)
+        yield picture("risk_groups", "Risk groups", plot, caption, 5.4, height)
+    if group == ALL and len(table := own(result.d_calibration)):
+        caption = f"D-calibration {subject}. If whole curves are calibrated, the bars are level."
+        if not np.isnan(p := table["pvalue"].iloc[0]):
+            caption += (
+                f" Pearson's test gives a p value of {pvalue(p)}; censoring makes it conservative."
+            )
+        plot = partial(plot_d_calibration, table)
+        yield picture("d_calibration", "D-calibration", plot, caption, 5.2, 3.2)
+
+
+def _of_all_models(result: Validation, at: float, group: Any) -> Iterator[Picture]:
+    """A subgroup gets only its decision curves."""
+    names, when = _legend_names(result), f"at time {moment(at)}{_within(result, group)}"
+    section = "Clinical usefulness" if group == ALL else "Subgroups"
+
+    def own(frame: pd.DataFrame) -> pd.DataFrame:
+        """As categories, the models keep their colours from figure to figure."""
+        table = rows_of(frame, at=at, group=group)
+        return table.assign(model=pd.Categorical(table["model"].map(names), [*names.values()]))
+
+    if len(table := own(result.decision_curves)):
+        caption = (
+            f"Decision curves {when}. A model is of use at the thresholds where its net benefit "
+            "exceeds that of treating all and of treating none."
+        )
+        plot = partial(plot_decision_curves, table)
+        yield Picture("decision_curve", section, plot, caption, (5.2, 4.4), None, at, group)
+    if group == ALL and len(table := own(result.roc_curves)):
+        caption = f"ROC curves {when}. The area under each is its time-dependent AUC."
+        yield Picture(
+            "roc", section, partial(plot_roc_curves, table), caption, (4.6, 4.4), None, at
+        )
+
+
+def _within(result: Validation, group: Any) -> str:
+    return "" if group == ALL else f", where {result._design.by} is {group}"
 
 
 def _over_time(result: Validation) -> Iterator[Picture]:
     for measure in (AUC, BRIER):
         table = rows_of(result.by_time, group=ALL, measure=measure.name)
         if len(table):
-            names = legend_names(result)
+            names = _legend_names(result)
             courses = {names[model]: rows_of(table, model=model) for model in names}
             plot = partial(plot_over_time, courses, measure, result.confidence_level)
             yield Picture(measure.name, "Over time", plot, COURSES[measure.name])
 
 
-def legend_names(result: Validation) -> dict[str, str]:
+def _legend_names(result: Validation) -> dict[str, str]:
     """Shortened, unless that would make two of them alike."""
     short = {model: label(model) for model in models_of(result)}
     return short if len({*short.values()}) == len(short) else {x: label(x, 40, 99) for x in short}

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...._results.plots import REFERENCE, UNWEIGHTED, WEIGHTED, plot_calibration, prepare_axes
+from ...._results.page import Plot
+from ...._results.plots import REFERENCE, UNWEIGHTED, WEIGHTED, prepare_axes
 from .cells import ROWS, printable, span
 from .table import typeset
 from .tables import estimate
@@ -29,20 +30,15 @@ def label(name: Any, width: int = 32, n_lines: int = 3) -> str:
     return "\n".join(lines[:n_lines]) + "\N{HORIZONTAL ELLIPSIS}" * (len(lines) > n_lines)
 
 
-def calibration_with_risks(
-    groups: pd.DataFrame,
-    curve: pd.DataFrame,
-    risks: pd.Series[float] | None,
-    at: float,
-    level: float,
-    title: str,
-    ax: Axes,
-) -> None:
-    """The calibration plot, over a histogram of the predicted risks if they are given."""
-    plot_calibration(groups, curve.assign(ci_low=np.nan, ci_high=np.nan), at, level, ax)
+def titled(plot: Plot, title: str, ax: Axes) -> None:
+    plot(ax=ax)
+    ax.set_aspect("auto")  # a fixed one leaves the layout no room for the title and the histogram
     ax.set_title(label(title, 40, 2), fontsize="medium", **_AS_TEXT)
-    if risks is None:
-        return
+
+
+def over_risks(plot: Plot, risks: pd.Series[float], ax: Axes) -> None:
+    """A calibration plot, over a histogram of the predicted risks."""
+    plot(ax=ax)
     below = ax.inset_axes((0, -0.17, 1, 0.14), sharex=ax)
     counts, edges = np.histogram(risks, _N_BINS, range=ax.get_xlim())
     below.stairs(counts, edges, fill=True, color=WEIGHTED, alpha=0.45)
@@ -50,8 +46,6 @@ def calibration_with_risks(
     below.set(yticks=[], xlabel=ax.get_xlabel())
     ax.set_xlabel("")
     ax.tick_params(labelbottom=False)
-    # The layout keeps room for the histogram only if the axes' box, not its limits, stays put.
-    ax.set_aspect("auto")
 
 
 def forest_of_centres(centres: pd.DataFrame, pooled: Any, level: float, ax: Axes) -> None:

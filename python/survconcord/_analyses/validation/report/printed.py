@@ -23,7 +23,8 @@ def printed(result: Validation) -> str:
     several, n_models = len(horizons) > 1, result._design.n_models
     tables = [cohort(result, horizons[-1:] if len(groups) > _FEW else horizons)]
     for at in horizons:
-        tables += AtHorizon(result, at, _MAIN if several else ROWS, guides=False).performance()
+        one = AtHorizon(result, at, _MAIN if several else ROWS, guides=False)
+        tables += [*one.performance(), *one.thresholds()]
     is_summary = several or bool(groups) or n_models > 3
     last = AtHorizon(result, horizons[-1], _HEADLINE if is_summary else ROWS, guides=False)
     if n_models <= _FEW:

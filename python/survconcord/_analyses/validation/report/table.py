@@ -11,7 +11,7 @@ from unicodedata import combining, east_asian_width
 from ...._results.page import tag
 from .cells import DASH, printable
 
-LINE = 102  # characters in a terminal, which hold three models
+LINE = 106  # characters in a terminal, which hold three models with negative numbers
 PAGE = 136  # and across a page, where a cell can wrap
 _LONGEST_LABEL, _LONGEST_HEADING = 30, 24
 _GAP = "  "
@@ -70,7 +70,7 @@ def as_text(table: Table) -> str:
 
 
 def paragraph(text: str) -> str:
-    return "\n".join(_wrapped(text, LINE - len(_GAP)))
+    return "\n".join(_wrapped(text, 100))
 
 
 def _aligned(cells: Sequence[str], widths: Sequence[int]) -> list[str]:

@@ -28,11 +28,21 @@ _COUNTS = {
     "censored": "Censored",
     "at_risk": "At risk",
 }
+_PROPER = ("Uno", "Harrell", "Brier", "ICI")  # words that keep their capital in a sentence
 _OF_CENTRES = {
     DISCRIMINATION: ("td_uno", "uno", "harrell", "auc"),
     CALIBRATION: ("observed_expected", "intercept", "slope", "ici", "ici_noise"),
     "Risks and calibration errors": ("observed", "expected", "e50", "e90"),
     OVERALL: ("brier", "null_brier", "scaled_brier", "integrated_brier"),
+}
+_AT_A_THRESHOLD = {
+    "sensitivity": "Sensitivity",
+    "specificity": "Specificity",
+    "ppv": "Positive predictive value",
+    "npv": "Negative predictive value",
+    "net_benefit": "Net benefit",
+    "treat_all": "Net benefit, treating all",
+    "interventions_avoided": "Interventions avoided",
 }
 _GUIDES = {
     "uno": "For a C-index or the AUC, 0.5 is chance and 1 is a perfect ranking.",
@@ -132,14 +142,44 @@ class AtHorizon:
 
     def between_models(self, group: Any = ALL) -> Iterator[Table]:
         table = rows_of(self.result.differences, group=group, at=self.at)
-        within = "" if group == ALL else f" where {self.result._design.by} is {group},"
-        yield from self._differences(f"Differences between models{within}", table, "model")
+        yield from self._differences(
+            f"Differences between models{self._within(group)}", table, "model"
+        )
 
     def between_groups(self) -> Iterator[Table]:
         for model in models_of(self.result):
             table = rows_of(self.result.group_differences, model=model, at=self.at)
             title = f"Differences by {self.result._design.by} for {model}"
             yield from self._differences(title, table, "group")
+
+    def thresholds(self, group: Any = ALL) -> Iterator[Table]:
+        table = rows_of(self.result.at_thresholds, group=group, at=self.at)
+        models = list(dict.fromkeys(table["model"]))
+        rows: list[Sequence[str]] = []
+        for threshold in dict.fromkeys(table["threshold"]):
+            each = [rows_of(table, threshold=threshold, model=model).iloc[0] for model in models]
+            rows.append([f"Positive if the risk is at least {threshold:g}"])
+            for name, title in _AT_A_THRESHOLD.items():
+                ends = [
+                    [x.get(f"{name}_ci_{end}", math.nan) for end in ("low", "high")] for x in each
+                ]
+                rows.append(
+                    [title, *(number(x[name], *y) for x, y in zip(each, ends, strict=True))]
+                )
+        notes = [
+            "Net benefit and interventions avoided are per subject; the latter are net, against "
+            "treating all. Treating none has a net benefit of 0."
+        ] * self.guides
+        if any(DASH in row[1:] for row in rows):
+            notes.append(
+                "A dash stands where nobody is positive, or negative, or none of them is followed "
+                "to the horizon."
+            )
+        if self.result._design.n_resamples:
+            notes.append("The results at thresholds are not corrected for optimism.")
+        if rows:
+            title = self._title(f"Classification and net benefit{self._within(group)}")
+            yield Table(title, ["", *models], rows, notes)
 
     def pooled(self) -> Iterator[Table]:
         notes = [
@@ -170,16 +210,20 @@ class AtHorizon:
             cells = {(x.group, x.measure): estimate(x) for x in table.itertuples()}
             for subject, names in _OF_CENTRES.items():
                 if shown := [x for x in names if any((group, x) in cells for group in groups)]:
+                    rows = [[str(g), *(cells.get((g, x), DASH) for x in shown)] for g in groups]
                     yield Table(
                         self._title(f"{subject} of {model} by {grouping}"),
                         [str(grouping), *(ROWS[name].title for name in shown)],
-                        [[str(g), *(cells.get((g, x), DASH) for x in shown)] for g in groups],
+                        [row for row in rows if set(row[1:]) != {DASH}],
                         self._left_out("group", shown, model=model),
                     )
 
     @property
     def _level(self) -> str:
         return f"{100 * self.result.confidence_level:g}%"
+
+    def _within(self, group: Any) -> str:
+        return "" if group == ALL else f", where {self.result._design.by} is {group},"
 
     def _title(self, subject: str) -> str:
         return f"{subject} at time {moment(self.at)} ({self._level} CI)"
@@ -255,9 +299,6 @@ class AtHorizon:
         return f"No {', '.join(first)} or {last}" if first else f"No {last}"
 
 
-_PROPER = ("Uno", "Harrell", "Brier", "ICI")
-
-
 def sections(result: Validation) -> dict[str, list[Table]]:
     """Every table, under the heading of its part of the report."""
     study = result._design
@@ -266,6 +307,7 @@ def sections(result: Validation) -> dict[str, list[Table]]:
     found = {
         "Cohort": [cohort(result, study.horizons)],
         "Performance": [x for one in each for x in (*one.performance(), *one.between_models())],
+        "Clinical usefulness": [x for one in each for x in one.thresholds()],
         "Subgroups": [
             table
             for one in each
@@ -273,6 +315,7 @@ def sections(result: Validation) -> dict[str, list[Table]]:
                 one.subgroups(),
                 one.between_groups(),
                 *map(one.between_models, subgroups),
+                *map(one.thresholds, subgroups),
             )
             for table in tables
         ],

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ...._errors import MissingExtraError, require
 from ...._results.page import document, figure, gallery, tag
 from ...._results.wording import listed
+from ..scoring import ALL
 from .cells import printable
 from .pictures import Picture, pictures
 from .table import as_html, numbered
@@ -18,7 +19,17 @@ from .tripod import INTRODUCTION, items_answered
 if TYPE_CHECKING:
     from ..result import Validation
 
-HEADINGS = "Cohort", "Performance", "Calibration", "Over time", "Subgroups", "Centres"
+HEADINGS = (
+    "Cohort",
+    "Performance",
+    "Calibration",
+    "Over time",
+    "Clinical usefulness",
+    "Risk groups",
+    "D-calibration",
+    "Subgroups",
+    "Centres",
+)
 
 # Every rule is under one class, so that none reaches the rest of a notebook. Colours are inherited
 # or translucent, since a notebook may be dark.
@@ -34,10 +45,9 @@ _STYLE = """\
 .survconcord tr { break-inside: avoid; }
 .survconcord th, .survconcord td { padding: .2rem 1.3rem .2rem 0; border: 0; text-align: left;
   vertical-align: top; }
-.survconcord th { overflow-wrap: anywhere; }
-.survconcord thead th { border-bottom: 1px solid; vertical-align: bottom; max-width: 16em;
-  overflow-wrap: break-word; }
-.survconcord tbody th { font-weight: normal; min-width: 7.5em; max-width: 18em; }
+.survconcord th { overflow-wrap: break-word; }
+.survconcord thead th { border-bottom: 1px solid; vertical-align: bottom; max-width: 16em; }
+.survconcord tbody th { font-weight: normal; max-width: 16em; }
 .survconcord tbody:has(.section) th { padding-left: .8rem; }
 .survconcord tbody th.section[colspan] { font-weight: 600; padding: .55rem 0 .15rem; }
 .survconcord tbody tr:hover { background: #8881; }
@@ -56,8 +66,9 @@ _STYLE = """\
   .survconcord th, .survconcord td { padding-right: .6rem; }
 }
 @media print {
-  .survconcord { font-size: 10pt; }
-  .survconcord h2 { break-after: avoid; }
+  .survconcord { font-size: 9pt; }
+  .survconcord h2 { break-after: avoid; margin-top: 1.2rem; }
+  .survconcord .table { margin: .8rem 0 1.2rem; }
   .survconcord .scrolls { overflow: visible; }
   .survconcord th, .survconcord td { padding-right: .6rem; }
   .survconcord thead th { max-width: 11em; }
@@ -74,9 +85,10 @@ def page(result: Validation) -> str:
 
 
 def for_notebook(result: Validation) -> str:
-    """Without matplotlib it has no figures."""
+    """To be quick it has only everyone's figures, at the last horizon; without matplotlib, none."""
+    shown = None, result._design.horizons[-1]
     with suppress(MissingExtraError):
-        return _body(result, pictures(result))
+        return _body(result, [x for x in pictures(result) if x.at in shown and x.group == ALL])
     return _body(result, [])
 
 
@@ -91,8 +103,8 @@ def _body(result: Validation, figures: Sequence[Picture]) -> str:
     tables, parts = sections(result), []
     labels = numbered(table for heading in HEADINGS for table in tables.get(heading, []))
     if warnings:
-        count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
-        text = f"Read the {count} under the results before you report them."
+        count = "is a warning" if len(warnings) == 1 else f"are {len(warnings)} warnings"
+        text = f"There {count} to read before you report these results: see Warnings and notes."
         parts.append(tag("p", text, ' class="warning"'))
     for heading in HEADINGS:
         own = [as_html(*next(labels)) for _ in tables.get(heading, [])]
@@ -101,8 +113,10 @@ def _body(result: Validation, figures: Sequence[Picture]) -> str:
             for one, name in in_order(figures)
             if one.section == heading
         ]
+        if drawn and heading != "Centres":  # a forest plot needs the width of the page
+            drawn = [gallery(drawn)]
         if own or drawn:
-            parts += [tag("h2", heading), *own, *[gallery(drawn)] * bool(drawn)]
+            parts += [tag("h2", heading), *own, *drawn]
     if result.notes:
         parts.append(tag("h2", "Warnings and notes"))
         parts += [tag("p", printable(text), ' class="warning"') for text in warnings]
