@@ -12,7 +12,7 @@ from ...._results.page import tag
 from .cells import DASH, printable
 
 LINE = 106  # characters in a terminal, which hold three models with negative numbers
-PAGE = 136  # and across a page, where a cell can wrap
+PAGE = 136  # and across a web page, where an interval can move under its estimate
 _LONGEST_LABEL, _LONGEST_HEADING = 30, 24
 _GAP = "  "
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...._errors import require
 from .cells import printable
-from .table import PAGE, Table, typeset
+from .table import LINE, Table, typeset
 
 _TEXT_WIDTH = 17.0  # cm, which both A4 and US Letter have
 
@@ -20,14 +20,14 @@ def as_word(tables: Iterable[tuple[Table, str]]) -> bytes:
     document.core_properties.author = document.core_properties.comments = ""
     section, normal = document.sections[0], document.styles["Normal"]
     section.left_margin = section.right_margin = (section.page_width - Cm(_TEXT_WIDTH)) // 2
-    normal.font.name, normal.font.size = "Calibri", Pt(9)
+    normal.font.name, normal.font.size = "Times New Roman", Pt(9)
     normal.paragraph_format.space_before = normal.paragraph_format.space_after = Pt(1.5)
     for table, label in tables:
         title = document.add_paragraph()
         title.add_run(f"{label} ").bold = True
         title.add_run(printable(table.title))
         title.paragraph_format.space_before, title.paragraph_format.keep_with_next = Pt(18), True
-        for k, block in enumerate(table.blocks(PAGE)):
+        for k, block in enumerate(table.blocks(LINE)):
             if k:
                 document.add_paragraph()  # or Word would join the two
             _add_block(document, block)
@@ -42,11 +42,11 @@ def _add_block(document: Any, block: Table) -> None:
     from docx.oxml import OxmlElement
     from docx.shared import Cm
 
-    widths = [width + 3 for width in block.widths(PAGE)]
+    widths = [width + 5 for width in block.widths(LINE)]  # a cell has margins
     grid = document.add_table(0, len(widths))
     grid.autofit = False
     for column, width in zip(grid.columns, widths, strict=True):
-        column.width = Cm(_TEXT_WIDTH * width / max(sum(widths), 100))
+        column.width = Cm(_TEXT_WIDTH * width / max(sum(widths), 105))
     rows = [[*map(printable, block.header)], *map(typeset, block.rows)]
     for k, texts in enumerate(rows):
         row, is_last = grid.add_row(), k == len(rows) - 1
