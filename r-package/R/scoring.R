@@ -9,13 +9,14 @@ this_call <- function() {
 }
 
 # `index` names the measures that read the predictions, if the function `name` is not one itself.
-# With `open`, the function's `...` holds more options.
-score_one <- function(name, call, index = name, open = FALSE) {
+# With `open`, the function's `...` holds more options. With `horizon`, it needs an `at`.
+score_one <- function(name, call, index = name, open = FALSE,
+                      horizon = !open && needs_horizon(call$definition)) {
   unless_masking(name, call, {
     argument <- names(formals(call$definition))[2]
     given <- complete_subjects(one_prediction(call, argument, open), call$frame$na.action)
     stated <- !is.null(given$options[["at"]]) || is_probability(given$predictions[[argument]])
-    if (!open && needs_horizon(call$definition) && !stated) {
+    if (horizon && !stated) {
       input_error("at", "must be given, by name, unless the predictions are a probability().")
     }
     given$index <- index
@@ -74,7 +75,7 @@ with_own_strata <- function(options, predicted) {
       "predictors cannot be compared across its strata. Score their curves instead."
     )
   }
-  if (!is.null(own[[1]])) options$strata <- within_both(options[["strata"]], own[[1]])
+  if (length(own) > 0 && !is.null(own[[1]])) options$strata <- within_both(options[["strata"]], own[[1]])
   options
 }
 
@@ -94,13 +95,10 @@ within_both <- function(given, own) {
 
 # What R knows of a result and the core does not.
 with_remarks <- function(result, given) {
-  number <- given$options[["cause"]]
   remarks <- c(
     if (isTRUE(given$apparent)) apparent_remark,
     if (!is.null(given$dropped)) dropped_remark(given$dropped, nrow(given$y)),
-    if (!is.null(number) && number != given$cause && !is_result(result)) {
-      sprintf("Cause %d is \"%s\".", number, given$cause)
-    }
+    if (!is_result(result)) cause_remark(given)
   )
   if (is.data.frame(result)) {
     return(structure(result, remarks = remarks))
@@ -109,6 +107,11 @@ with_remarks <- function(result, given) {
   result$na.action <- given$dropped
   result$remarks <- remarks
   result
+}
+
+cause_remark <- function(given) {
+  number <- given$options[["cause"]]
+  if (!is.null(number) && number != given$cause) sprintf("Cause %d is \"%s\".", number, given$cause)
 }
 
 apparent_remark <- paste(
