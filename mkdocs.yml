@@ -1,40 +1,49 @@
 # `make docs` builds the manual into site/. Paths are from the repository's root.
 site_name: survconcord
-site_description: The time-dependent Uno C-index and its relatives, in Python and R
+site_description: Validate survival models in Python and R, with the time-dependent Uno C-index
 strict: true
 watch: [README.md, vignettes, python]
 hooks: [scripts/manual_hooks.py]
 extra_css: [docs/manual.css]
 
 nav:
-  - Home: README.md
+  - What should I report?: docs/start.md
+  - Install: README.md
   - Tutorials:
       - Getting started: vignettes/getting-started.md
       - A published validation: vignettes/validation.md
+      - Centres and missing values: vignettes/centres.md
       - Start/stop rows: vignettes/start-stop.md
       - Tuning: vignettes/tuning.md
   - How to:
-      - Score your model: docs/models.md
-      - Score a file: docs/command-line.md
+      - docs/validate.md
+      - docs/command-line.md
+      - Pass your model: docs/models.md
       - Work in R: docs/r.md
-      - Get intervals and compare models: docs/uncertainty.md
-      - Get the AUC, Brier score and calibration: docs/horizons.md
-      - Get decision curves, thresholds and risk groups: docs/usefulness.md
+      - Use subgroups, centres or imputations: docs/designs.md
+      - Judge usefulness: docs/usefulness.md
+      - Get a single measure: docs/horizons.md
       - Cross-validate: docs/cross-validation.md
       - Allow for delayed entry: docs/entry.md
-      - Allow for dependent censoring or competing risks: docs/extensions.md
-      - See what an index rests on: docs/diagnostics.md
+      - Allow for competing risks or dependent censoring: docs/extensions.md
       - Run the paper's studies: docs/studies.md
-      - Upgrade from 0.1: docs/upgrading.md
-  - Explanation:
+      - Upgrade: docs/upgrading.md
+  - Methods:
       - docs/choosing.md
       - docs/conventions.md
+      - docs/methods/horizons.md
+      - docs/methods/weights.md
+      - docs/methods/intervals.md
+      - docs/diagnostics.md
       - docs/checks.md
+      - docs/methods/simulations.md
       - vignettes/paper.md
-      - Agreement with other packages: docs/validation.md
+      - docs/validation.md
       - docs/performance.md
       - docs/architecture.md
+      - CONTRIBUTING.md
   - Reference:
+      - docs/reference/validation.md
       - docs/reference/indices.md
       - docs/reference/horizons.md
       - docs/reference/usefulness.md

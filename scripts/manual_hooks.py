@@ -32,7 +32,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     for file in list(files):
         if file.src_dir == config.docs_dir:
             files.remove(file)
-    for path in [ROOT / "README.md", *ROOT.glob("docs/**/*"), *ROOT.glob("vignettes/**/*")]:
+    for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*"), *ROOT.glob("vignettes/**/*")]:
         if path.suffix in {".md", ".png", ".css"}:
             name = path.relative_to(ROOT).as_posix()
             files.append(File(name, str(ROOT), config.site_dir, config.use_directory_urls))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from html import escape
 from itertools import combinations
-from math import isnan
+from math import isfinite, isnan
 from typing import TYPE_CHECKING, Any
 
 from .estimate import Estimate
@@ -73,9 +73,9 @@ def heading(results: Collection[Estimate]) -> str:
 
 
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """The rows as dictionaries fit for JSON, which has null but no NaN."""
+    """The rows as dictionaries fit for JSON, which has null but no NaN or infinity."""
     return [
-        {column: None if value != value else value for column, value in row.items()}
+        {k: None if isinstance(x, float) and not isfinite(x) else x for k, x in row.items()}
         for row in table.to_dict("records")
     ]
 

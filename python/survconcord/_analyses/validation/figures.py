@@ -124,7 +124,8 @@ def over_time(
             measure, measure.settle(replace(options, at=at), predictions.kind, censoring)
         )
         course = course_of(request, predictions, censoring, horizons)
-        yield course._with_intervals(level, small).assign(measure=measure.name)
+        table = course._with_intervals(level, small)
+        yield table.assign(measure=measure.name, degrees=table["degrees_of_freedom"] if small else np.inf)
 
 
 def joined(name: str, imputations: Sequence[Sequence[pd.DataFrame]], level: float) -> pd.DataFrame:

@@ -37,7 +37,7 @@ def run(options: Namespace) -> None:
         if options.csv is not None:
             outputs[options.csv] = csv_text(result.table)
         if options.report is not None:
-            outputs[options.report] = result.to_html()
+            outputs[options.report] = str(result.to_html())
         if options.save is not None:
             result.save(options.save)
         if options.json:
