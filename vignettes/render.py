@@ -9,9 +9,11 @@ blocks are left as they are.
 
 import argparse
 import io
+import os
 import re
 from contextlib import redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import matplotlib.pyplot as plt
 
@@ -47,5 +49,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("pages", nargs="+", type=Path)
     plt.switch_backend("agg")
-    for page in parser.parse_args().pages:
-        render(page)
+    pages, start = [page.resolve() for page in parser.parse_args().pages], Path.cwd()
+    with TemporaryDirectory() as folder:  # for the files that the examples write
+        os.chdir(folder)
+        for page in pages:
+            render(page)
+        os.chdir(start)

@@ -1,4 +1,4 @@
-"""The vignettes' code runs, and prints and draws what the committed pages show."""
+"""The manual's code runs, and prints and draws what the committed pages show."""
 
 import re
 import runpy
@@ -10,18 +10,23 @@ import pytest
 from support.environment import ROOT, missing, require
 
 NUMBER = re.compile(r"[-+]?\d+\.\d+")
+PAGES = [
+    path.relative_to(ROOT).as_posix()
+    for pattern in ("README.md", "docs/*.md", "vignettes/*.md")
+    for path in sorted(ROOT.glob(pattern))
+    if re.search(r"(?s)```python\n[^`]*```\n\n```text", path.read_text(encoding="utf-8"))
+]
 
 
-@pytest.mark.parametrize(
-    "name", ["getting-started.md", "start-stop.md", "tuning.md", "validation.md"]
-)
-def test_the_page_is_what_its_code_gives(name, pyplot, tmp_path):
+@pytest.mark.parametrize("name", PAGES)
+def test_the_page_is_what_its_code_gives(name, pyplot, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     require("sksurv")
-    if name == "validation.md" and not shutil.which("Rscript"):
+    if name == "vignettes/validation.md" and not shutil.which("Rscript"):
         missing("R is not installed; `make test` installs it")
-    original = ROOT / "vignettes" / name
+    original = ROOT / name
     committed = original.read_text(encoding="utf-8")
-    page = tmp_path / name
+    page = tmp_path / original.name
     page.write_text(
         re.sub(r"\n```text\n.*?```\n", "", committed, flags=re.DOTALL), encoding="utf-8"
     )
@@ -29,7 +34,7 @@ def test_the_page_is_what_its_code_gives(name, pyplot, tmp_path):
     runpy.run_path(str(ROOT / "vignettes" / "render.py"))["render"](page)
 
     fresh = page.read_text(encoding="utf-8")
-    stale = f"run python vignettes/render.py vignettes/{name}, and check the prose"
+    stale = f"run python vignettes/render.py {name}, and check the prose"
     assert NUMBER.sub("#", fresh) == NUMBER.sub("#", committed), stale
     # Another platform may round the last printed digit the other way.
     numbers = [np.array(NUMBER.findall(text), dtype=float) for text in (fresh, committed)]
