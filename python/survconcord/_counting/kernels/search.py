@@ -10,14 +10,17 @@ rare, the second half of each table then stays out of the cache.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._types import Floats, Integers, Positions
 from ..curves import NOISE, Block
 from ..reading import LINE, STEP, Reading
 from .compiler import kernel, summing_kernel, unsigned
-from .instructions import place_among_eight
+from .instructions import passed_of_eight, prefetch
 from .keys import Scale, bucket_of, key, key_range
 
 FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
+_AHEAD = 16  # rows
 BUCKETS_PER_EDGE = 2  # at most; rounding to a power of two leaves at least half as many
 
 
@@ -60,6 +63,7 @@ def count_block(
     origin: float,
     tables: SearchTables,
     work: Floats,
+    strip: Floats,
     earned: Floats,
     met: Floats,
     cases_so_far: Floats,
@@ -95,7 +99,16 @@ def count_block(
         if first == last:
             continue
         lo, hi = unsigned(first), unsigned(last)
-        if held != (reading.left[s], reading.right[s], last):
+        column = reading.left[s]
+        if len(strip) and column >= 0:
+            if not (0 <= column - held[0] < len(strip) and held[2] == last):
+                held = (column, column, last)
+                _gather_strip(block, rows, lo, hi, column, sign, strip)
+            values = strip[column - held[0]]
+        elif len(strip):
+            values = left
+            _gather(block, rows, lo, hi, column, origin, sign, left)
+        elif held != (reading.left[s], reading.right[s], last):
             held = (reading.left[s], reading.right[s], last)
             _gather(block, rows, lo, hi, reading.left[s], origin, sign, left)
             if reading.rule != STEP:
@@ -153,6 +166,21 @@ def _gather(
         out[i] = sign * values[offset + unsigned(rows[i] * step)]
 
 
+@kernel
+def _gather_strip(
+    block: Block, rows: Positions, lo: int, hi: int, column: int, sign: float, strip: Floats
+) -> None:
+    """Neighbouring columns of a row-major block, which come from memory together."""
+    values, step, width = block.values, block.row_step, min(len(strip), block.n_columns - column)
+    for i in range(lo, hi):
+        ahead = np.int64(rows[min(i + unsigned(_AHEAD), hi - unsigned(1))]) * step + column
+        for k in range(0, width + 7, 8):
+            prefetch(values, ahead + min(k, width - 1))
+        start = unsigned(rows[i] * step + column)
+        for k in range(unsigned(width)):
+            strip[k, i] = sign * values[start + k]
+
+
 @summing_kernel
 def _tally_by_comparing(
     values: Floats,
@@ -194,9 +222,16 @@ def _tally_found(
     totals: Floats,
     earned: Floats,
 ) -> None:
+    if len(credit) == 0:
+        for i in range(lo, hi):
+            totals[found[i]] += weights[i]
+        return
+    first, gain = credit[0], earned[0]
     for i in range(lo, hi):
-        totals[found[i]] += weights[i]
-    for k in range(len(credit)):
+        slot = found[i]
+        totals[slot] += weights[i]
+        gain[i] += first[slot]
+    for k in range(1, len(credit)):
         for i in range(lo, hi):
             earned[k, i] += credit[k, found[i]]
 
@@ -220,26 +255,31 @@ def _warm(tables: SearchTables, s: int, totals: Floats) -> int:
 def _search(
     values: Floats, lo: int, hi: int, tables: SearchTables, s: int, found: Positions
 ) -> None:
-    """Find each value's bucket, and then its slot among the next eight edges at once."""
+    """Find each value's bucket, and then its slot among the next eight edges at once.
+
+    Each step has a loop of its own, since the processor overlaps the reads of a short loop.
+    """
     edges, buckets, keys, scale = tables.edges, tables.buckets, tables.bucket_keys, tables.scale
     lowest, highest, shift = keys[s, 0], keys[s, 1], keys[s, 2]
     base = BUCKETS_PER_EDGE * tables.edge_bounds[s]
     for i in range(lo, hi):
         found[i] = base + bucket_of(key(values[i], scale), lowest, highest, shift)
     for i in range(lo, hi):
-        value, edge = values[i], unsigned(buckets[found[i]])
-        passed, equal = place_among_eight(edges, edge, value)
-        edge += passed
-        if passed == 8:  # a crowded bucket
-            beyond = unsigned(buckets[found[i] + 1])
+        found[i] = buckets[found[i]]
+    for i in range(lo, hi):
+        found[i] += passed_of_eight(edges, unsigned(found[i]), values[i])
+    for i in range(lo, hi):
+        value, edge = values[i], unsigned(found[i])
+        if edges[edge] < value:  # a crowded bucket
+            bucket = base + bucket_of(key(value, scale), lowest, highest, shift)
+            beyond = unsigned(buckets[bucket + 1])
             while edge < beyond:
                 middle = (edge + beyond) >> unsigned(1)
                 if edges[middle] < value:
                     edge = middle + unsigned(1)
                 else:
                     beyond = middle
-            equal = unsigned(edges[edge] == value)
-        found[i] = edge + equal * unsigned(len(edges))
+        found[i] = edge + unsigned(edges[edge] == value) * unsigned(len(edges))
 
 
 @kernel

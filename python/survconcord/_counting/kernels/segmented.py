@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Flags, Floats
-from ..arrays import accumulate, add_at, sort_ranges, take
+from ..arrays import accumulate, add_at, take
 from ..contest import Contest, ControlSurvival, PairCounts, TimedCurves
 from ..curves import Curves, as_block, rows_in_block
 from ..pairing import Pairing
@@ -21,6 +21,7 @@ from .near import count_near
 from .search import BUCKETS_PER_EDGE, SearchTables, count_block, index_edges
 from .slots import Slots, assign_slots
 
+_STRIP = 8  # columns that are fetched at once
 _DENSE_EDGES = 4  # a grid is dense if its segments have at most this many edges, on average
 
 
@@ -177,10 +178,10 @@ class SearchedControls:
         curves, position, weight, *censoring = rows
         block = as_block(curves)
         n = block.n_rows
-        order, positions = np.arange(n, dtype=np.uint32), position.astype(np.float64)
-        sort_ranges(positions, order, np.array([0]), np.array([n]))
+        keys = np.sort(position.astype(np.int64) << 32 | np.arange(n))  # quicker than argsort
+        order, positions = keys.astype(np.uint32), (keys >> 32).astype(np.float64)
         work, sums = np.empty((7, n)), np.zeros((2, len(self.tables.credit), n))
-        work[0] = weight[order]
+        work[0] = weight.take(order)
         count_block(
             block,
             as_block(censoring[0]) if censoring else block,
@@ -190,13 +191,16 @@ class SearchedControls:
             float(not self.rising),
             self.tables,
             work,
+            np.empty((_STRIP * (self.reading.rule == STEP and block.column_step == 1), n | 8)),
             sums[0],
             sums[1],
             np.zeros(len(self.tables.credit)),
             np.empty(n, np.uint32),
             totals,
         )
-        outputs[0::2, order], outputs[1::2, order] = sums
+        place = np.empty(n, np.intp)
+        place[order] = np.arange(n)
+        outputs[0::2], outputs[1::2] = sums.take(place, axis=2)
 
     def from_slot(self, totals: Floats, slots: Slots) -> Floats:
         """For each slot, the weight of its segment's far controls in that slot or a higher one."""
