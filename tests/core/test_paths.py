@@ -139,3 +139,14 @@ def test_a_dense_column_major_grid_is_checked_in_every_column(monkeypatch, colum
     expected = outcome()
     monkeypatch.setattr(size, "SMALL", 0)
     assert outcome() == expected
+
+
+@pytest.mark.parametrize(("measure", "options"), [(sc.uno, {}), (sc.auc, {"at": 2})])
+def test_the_formula_of_a_cox_model_of_censoring_gives_what_its_curves_do(measure, options):
+    model = sc.cox_censoring(TIME, DATA.event, DATA.risk[:, None])
+    matrix = sc.CensoringCurves(model.surv.predict(model.surv.X), model.times)
+    ours, theirs = (
+        measure(TIME, DATA.event, DATA.risk, censoring=x, **options) for x in (model, matrix)
+    )
+    assert ours.estimate == pytest.approx(theirs.estimate, abs=1e-14)
+    np.testing.assert_allclose(ours.influence, theirs.influence, rtol=0, atol=1e-14)

@@ -1,14 +1,15 @@
 """The ``censoring`` argument, and the source of G that it asks for."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from .._data.checks import match_subjects
 from .._data.cohort import Cohort
-from .._data.curve_forms import CENSORING_CURVES, CurvesLike, as_curves
+from .._data.curve_forms import CENSORING_CURVES, CurvesLike, LazyCurves, as_curves
 from .._data.follow_up import as_cohort, split_outcomes
 from .._errors import InputError, NoComparablePairsError
 from .._messages import by_language, shown
@@ -59,6 +60,17 @@ CensoringLike = (
 )
 
 
+def _single_values(surv: Any) -> Callable[[Integers], Floats] | None:
+    """For the curves of ``cox_censoring``, their formula, which computes no whole rows."""
+    predict = surv.predict if isinstance(surv, LazyCurves) else None
+    if not (isinstance(predict, partial) and predict.func == CensoringCurves._proportional_hazards):
+        return None
+    hazard, ratios = np.append(predict.args[0], 0), np.asarray(surv.X)  # column -1 precedes all
+    if not (np.isfinite(hazard).all() and np.isfinite(ratios).all()):
+        return None
+    return lambda columns: np.exp(-hazard[columns] * ratios)
+
+
 def as_censoring(censoring: CensoringLike | None, cohort: Cohort) -> Censoring:
     if len(cohort) == 0:
         raise NoComparablePairsError("No comparable pairs: there are no subjects.")
@@ -76,6 +88,7 @@ def as_censoring(censoring: CensoringLike | None, cohort: Cohort) -> Censoring:
     if isinstance(censoring, CensoringCurves):
         curves = as_curves(censoring.surv, censoring.times, len(cohort), cohort.time, "censoring")
         match_subjects(cohort.labels, "censoring", curves)
+        curves = replace(curves, values_in=_single_values(censoring.surv))
         if censoring._fitted_on is None:
             return PerSubject(cohort, curves)
         time, censored, covariates, varies = censoring._fitted_on

@@ -53,6 +53,9 @@ class Curves:
     column_major: bool = False
     out_of_core: bool = False
     dask_array: Any = None
+    # Where single values cost far less than whole rows: each subject's in its own column, or in
+    # one.
+    values_in: Callable[[Integers], Floats] | None = None
     judged: Event = field(default_factory=Event)  # so that several passes give one warning
     _sample: list[NDArray[Any]] = field(default_factory=list, init=False)
 
@@ -76,6 +79,7 @@ class Curves:
             labels=None,
             computed_rows=rows_to_compute(self.times),
             dask_array=None,
+            values_in=None,
         )
 
     @cached_property

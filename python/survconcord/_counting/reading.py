@@ -55,7 +55,7 @@ def columns_before(grid: Floats, times: Floats, inclusive: bool) -> Integers:
 def _was_float32(times: Floats) -> bool:
     """Whether a sample of them fit in 24 bits, without being round numbers that any type holds."""
     sample = times[:: 1 + len(times) // 64]
-    return bool((sample % 2**-10).any()) and not (np.frexp(sample)[0] % 2**-24).any()
+    return not np.count_nonzero(np.frexp(sample)[0] % 2**-24) and bool((sample % 2**-10).any())
 
 
 def reading_at(grid: Floats, times: Floats, method: str) -> Reading:

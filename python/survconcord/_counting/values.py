@@ -33,11 +33,13 @@ def read_values(
     progress: bool | None = False,
 ) -> Floats:
     """One value a subject: that of its ``entry`` in ``reading``, or 0 where the entry is -1."""
-    block_rows = rows_in_block(curves, len(curves.times) if check_all else 1)
-    work = partial(_own_values, reading, float(not curves.rising))
-    visit = Visit(work, block_rows, curves.rising, check_all, n_outputs=1)
-    outputs, _ = scan(visit, curves, [entry], progress)
-    values: Floats = outputs[0]
+    if curves.values_in and reading.rule == STEP:
+        values = curves.values_in(reading.left[entry]) * (entry >= 0)
+    else:
+        block_rows = rows_in_block(curves, len(curves.times) if check_all else 1)
+        work = partial(_own_values, reading, float(not curves.rising))
+        visit = Visit(work, block_rows, curves.rising, check_all, n_outputs=1)
+        values = scan(visit, curves, [entry], progress)[0][0]
     if not np.isfinite(values).all():
         raise describe_invalid(curves)
     return values
@@ -45,6 +47,8 @@ def read_values(
 
 def read_columns(curves: Curves, reading: Reading, progress: bool | None) -> Floats:
     """A row for each entry of ``reading``, a column for each subject. The curves are checked."""
+    if curves.values_in and reading.rule == STEP:
+        return np.array([curves.values_in(column) for column in reading.left[:, None]])
     block_rows = rows_in_block(curves, len(curves.times))
     work = partial(_columns, reading, float(not curves.rising))
     visit = Visit(work, block_rows, curves.rising, check_all=True, n_outputs=len(reading.left))

@@ -74,9 +74,11 @@ class PredictedCurves(Predictions):
         """That of a sample of the curves, which costs no pass over them."""
         mean = self.curves.sample().mean(axis=0, dtype=np.float64)
         risk = np.append(mean if self.curves.rising else 1 - mean, 0).clip(0, 1)  # column -1 is 0
-        _, left, right, fraction = reading_at(self.curves.times, times, interpolation)
-        found: Floats = risk[left] + fraction * (risk[right] - risk[left])
-        return found
+        if interpolation == "linear":
+            return np.asarray(
+                np.interp(times, np.append(0, self.curves.times), np.append(0, risk[:-1]))
+            )
+        return risk[reading_at(self.curves.times, times, interpolation).left]
 
     def events_over_expected(self) -> float | None:
         """Observed over expected events, if that is so far from 1 as to suggest other units."""
@@ -87,7 +89,7 @@ class PredictedCurves(Predictions):
         entry = np.zeros(len(rows)) if cohort.entry is None else cohort.entry[rows]
         start = np.minimum(np.maximum(entry, cohort.tmin or 0), cohort.time[rows])
         risk = self.mean_risk(np.append(start, cohort.time[rows]), "linear").clip(max=1 - 1e-12)
-        at_start, at_stop = np.split(-np.log1p(-risk), 2)
+        at_start, at_stop = -np.log1p(-risk).reshape(2, -1)
         weights = cohort.case_weights[rows] / (cohort.case_weights[rows].mean() or 1)
         expected = float(weights @ (at_stop - at_start))
         observed = float(weights @ (cohort.event[rows] & (cohort.time[rows] <= grid[-1])))
@@ -144,6 +146,8 @@ class PredictedCurves(Predictions):
             read_at, unmoved = curves.times[columns], columns < 0
         reading = reading_at(curves.times, np.append(read_at, options.horizons), interpolation)
         values = read_columns(curves, reading, options.progress)
+        # `for_pairs` would make another pass for this.
+        self.memo.once(("survival", float(options.horizons[-1]), interpolation), values[-1].copy)
         values[np.flatnonzero(unmoved)] = float(not curves.rising)
         _warn_of_grid(curves.times, float(options.horizons[-1]), interpolation, self.cohort)
         return values
