@@ -54,27 +54,33 @@ def _add_to_younger(_: Any, tree: Any, node: Any, child: Any, weight: Any) -> An
     return types.void(tree, types.int64, types.int64, types.float64), generate
 
 
-def _passed_of_eight(_: Any, array: Any, start: Any, value: Any) -> Any:
-    """How many of ``array[start : start + 8]`` to pass to reach ``value``."""
+def _place_among_eight(_: Any, array: Any, start: Any, value: Any) -> Any:
+    """How many of ``array[start : start + 8]`` to pass to reach ``value``, and 1 if it is there."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature.args[0], *arguments[:2])
         eight = builder.load(builder.bitcast(address, _DOUBLES.as_pointer()), align=8)
-        below = builder.fcmp_ordered("<", eight, _spread(builder, arguments[2], _DOUBLES))
-        bits = builder.zext(builder.bitcast(below, ir.IntType(8)), ir.IntType(64))
-        return builder.cttz(builder.not_(bits), cgutils.true_bit)
 
-    return types.uint64(array, types.uint64, types.float64), generate
+        def bits(relation: str) -> Any:
+            holds = builder.fcmp_ordered(relation, eight, _spread(builder, arguments[2], _DOUBLES))
+            return builder.zext(builder.bitcast(holds, ir.IntType(8)), ir.IntType(64))
+
+        passed = builder.cttz(builder.not_(bits("<")), cgutils.true_bit)
+        equal = builder.and_(builder.lshr(bits("=="), passed), ir.IntType(64)(1))
+        return context.make_tuple(builder, signature.return_type, [passed, equal])
+
+    return types.UniTuple(types.uint64, 2)(array, types.uint64, types.float64), generate
 
 
 def _add_in_python(tree: Any, node: int, child: int, weight: float) -> None:
     tree[node + child + 1 : node + 8] += weight
 
 
-def _passed_in_python(array: Any, start: int, value: float) -> int:
-    return next((i for i in range(8) if not array[start + i] < value), 8)
+def _place_in_python(array: Any, start: int, value: float) -> tuple[int, int]:
+    passed = next((i for i in range(8) if not array[start + i] < value), 8)
+    return passed, int(passed < 8 and array[start + passed] == value)
 
 
-passed_of_eight: Any = _passed_in_python if INTERPRETED else intrinsic(_passed_of_eight)
+place_among_eight: Any = _place_in_python if INTERPRETED else intrinsic(_place_among_eight)
 prefetch: Any = (lambda array, index: None) if INTERPRETED else intrinsic(_prefetch)
 add_to_younger: Any = _add_in_python if INTERPRETED else intrinsic(_add_to_younger)

@@ -16,7 +16,7 @@ from ..._types import Floats, Integers, Positions
 from ..curves import NOISE, Block
 from ..reading import LINE, STEP, Reading
 from .compiler import kernel, summing_kernel, unsigned
-from .instructions import passed_of_eight, prefetch
+from .instructions import place_among_eight, prefetch
 from .keys import Scale, bucket_of, key, key_range
 
 FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
@@ -222,16 +222,9 @@ def _tally_found(
     totals: Floats,
     earned: Floats,
 ) -> None:
-    if len(credit) == 0:
-        for i in range(lo, hi):
-            totals[found[i]] += weights[i]
-        return
-    first, gain = credit[0], earned[0]
     for i in range(lo, hi):
-        slot = found[i]
-        totals[slot] += weights[i]
-        gain[i] += first[slot]
-    for k in range(1, len(credit)):
+        totals[found[i]] += weights[i]
+    for k in range(len(credit)):
         for i in range(lo, hi):
             earned[k, i] += credit[k, found[i]]
 
@@ -255,31 +248,26 @@ def _warm(tables: SearchTables, s: int, totals: Floats) -> int:
 def _search(
     values: Floats, lo: int, hi: int, tables: SearchTables, s: int, found: Positions
 ) -> None:
-    """Find each value's bucket, and then its slot among the next eight edges at once.
-
-    Each step has a loop of its own, since the processor overlaps the reads of a short loop.
-    """
+    """Find each value's bucket, and then its slot among the next eight edges at once."""
     edges, buckets, keys, scale = tables.edges, tables.buckets, tables.bucket_keys, tables.scale
     lowest, highest, shift = keys[s, 0], keys[s, 1], keys[s, 2]
     base = BUCKETS_PER_EDGE * tables.edge_bounds[s]
     for i in range(lo, hi):
         found[i] = base + bucket_of(key(values[i], scale), lowest, highest, shift)
     for i in range(lo, hi):
-        found[i] = buckets[found[i]]
-    for i in range(lo, hi):
-        found[i] += passed_of_eight(edges, unsigned(found[i]), values[i])
-    for i in range(lo, hi):
-        value, edge = values[i], unsigned(found[i])
-        if edges[edge] < value:  # a crowded bucket
-            bucket = base + bucket_of(key(value, scale), lowest, highest, shift)
-            beyond = unsigned(buckets[bucket + 1])
+        value, edge = values[i], unsigned(buckets[found[i]])
+        passed, equal = place_among_eight(edges, edge, value)
+        edge += passed
+        if passed == 8:  # a crowded bucket
+            beyond = unsigned(buckets[found[i] + 1])
             while edge < beyond:
                 middle = (edge + beyond) >> unsigned(1)
                 if edges[middle] < value:
                     edge = middle + unsigned(1)
                 else:
                     beyond = middle
-        found[i] = edge + unsigned(edges[edge] == value) * unsigned(len(edges))
+            equal = unsigned(edges[edge] == value)
+        found[i] = edge + equal * unsigned(len(edges))
 
 
 @kernel
