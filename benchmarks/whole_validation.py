@@ -1,6 +1,5 @@
 """Calibration, a whole validation and its report."""
 
-
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -54,14 +53,18 @@ def of_a_million() -> Iterator[Row]:
     frame = _frame(1_000_000)
     vectors = [frame[name].to_numpy() for name in ("time", "event", "risk")]
     calls: dict[str, Any] = {
-        f"`calibration`, `{method}`, 1,000,000": partial(sc.calibration, *vectors, at=AT, method=method)
+        f"`calibration`, `{method}`, 1,000,000": partial(
+            sc.calibration, *vectors, at=AT, method=method
+        )
         for method in ("cox", "binomial")
     }
     calls["`validation` of a `Probability`, 1,000,000"] = _of_probability(1_000_000)
     uno, *seconds = timed(partial(sc.uno, *vectors), *calls.values(), repeats=3)
     for work, ours in zip(calls, seconds, strict=True):
         yield Row(work, ours, "`uno`", uno)
-    yield Row("Its whole process", _peak_memory("_of_probability", 1_000_000), "a budget", 1000, unit="MB")
+    yield Row(
+        "Its whole process", _peak_memory("_of_probability", 1_000_000), "a budget", 1000, unit="MB"
+    )
 
 
 def against_r() -> Iterator[Row]:
@@ -94,13 +97,23 @@ def of_a_cox_model() -> Iterator[Row]:
     ours, tenth = timed(_of_cox_model(n), _of_cox_model(n // 10 + 1), repeats=3)
     yield Row(work, ours, "a tenth of the subjects", tenth)
     matrix = 8 * n * _frame(n).event.sum() / 1e6
-    yield Row("Its whole process", _peak_memory("_of_cox_model", n), "subjects by event times", matrix, unit="MB")
+    yield Row(
+        "Its whole process",
+        _peak_memory("_of_cox_model", n),
+        "subjects by event times",
+        matrix,
+        unit="MB",
+    )
 
 
 def with_centres_and_imputations() -> Iterator[Row]:
     frame, rng = _frame(100_000), np.random.default_rng(1)
     frame["centre"] = rng.integers(20, size=len(frame))
-    imputed = [frame.assign(risk=frame.risk ** rng.lognormal(0, 0.1, len(frame))) for _ in range(10)]
+    imputed = [
+        frame.assign(risk=frame.risk ** rng.lognormal(0, 0.1, len(frame))) for _ in range(10)
+    ]
     model = sc.Probability("risk", at=AT)
-    ours, plain = timed(_validation(model, imputed, centres="centre"), _validation(model, frame), repeats=2)
+    ours, plain = timed(
+        _validation(model, imputed, centres="centre"), _validation(model, frame), repeats=2
+    )
     yield Row("`validation`, 100,000 in 20 centres, 10 imputations", ours, "the plain call", plain)

@@ -101,7 +101,7 @@ class Curves:
                 len(self._sample[0]) if self._sample else min(self.n_subjects, _SAMPLE_ROWS)
             )
         starts = np.linspace(0, self.n_subjects - _RUN, _SAMPLE_ROWS // _RUN).astype(np.int64)
-        return np.unique(starts[:, None] + np.arange(_RUN))
+        return np.ravel(starts[:, None] + np.arange(_RUN))
 
 
 class Block(NamedTuple):

@@ -286,7 +286,7 @@ class Calibration:
     def _groups_at(self, level: float) -> pd.DataFrame:
         rows = zip(self._groups["observed"], self._groups["standard_error"], strict=True)
         low, high = zip(*(interval(*row, level, (0, 1)) for row in rows), strict=True)
-        return pd.DataFrame(self._groups, copy=True).assign(ci_low=low, ci_high=high)
+        return pd.DataFrame({**self._groups, "ci_low": low, "ci_high": high}, copy=True)
 
     def _curve_at(self, level: float) -> pd.DataFrame:
         low = high = np.full(len(self._curve["observed"]), np.nan)

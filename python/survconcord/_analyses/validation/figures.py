@@ -16,13 +16,15 @@ from ..._results.calibration import Calibration
 from ..._results.tabulated import ACCURACIES
 from ..evaluate import course_horizons, course_of
 from ..plan import Request
-from .numbers import Limits, Number, by_rubin
+from .numbers import Key, Limits, Number, by_rubin
 
 _WHERE = ["model", "group", "at"]
 _ERROR = ["standard_error", "ci_low", "ci_high"]
 _AGAINST_ALL = ["treat_all", "interventions_avoided"]
 _OF_A_RISK_GROUP = ["risk_group", "lowest", "highest", "subjects"]
 _BENEFIT = -np.inf, 1.0
+
+Part = tuple[Key, pd.DataFrame]  # some rows of a table, and their model, group and horizon
 
 
 def _with_errors(*names: str) -> list[str]:
@@ -128,14 +130,22 @@ def over_time(
         yield table.assign(measure=measure.name, degrees=table["degrees_of_freedom"] if small else np.inf)
 
 
-def joined(name: str, imputations: Sequence[Sequence[pd.DataFrame]], level: float) -> pd.DataFrame:
+def joined(name: str, imputations: Sequence[Sequence[Part]], level: float) -> pd.DataFrame:
     """One table from the parts of each imputation."""
     layout = LAYOUTS[name]
-    tables = [pd.concat(parts, ignore_index=True) for parts in imputations if parts]
+    tables = [_labelled(parts) for parts in imputations if parts]
     if not tables:
         return pd.DataFrame(columns=layout.columns)
     table = tables[0][layout.columns] if len(tables) == 1 else _pooled(tables, layout, level)
     return table.drop_duplicates(ignore_index=True) if layout.distinct else table
+
+
+def _labelled(parts: Sequence[Part]) -> pd.DataFrame:
+    """Labelling each part by itself would take pandas longer than a small group takes to score."""
+    keys, tables = zip(*parts, strict=True)
+    where = pd.DataFrame([key[: len(_WHERE)] for key in keys], columns=_WHERE)
+    where = where.take(np.arange(len(keys)).repeat([*map(len, tables)])).reset_index(drop=True)
+    return pd.concat(tables, ignore_index=True).assign(**{x: where[x] for x in _WHERE})
 
 
 def _pooled(tables: Sequence[pd.DataFrame], layout: Layout, level: float) -> pd.DataFrame:

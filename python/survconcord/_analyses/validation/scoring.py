@@ -90,7 +90,7 @@ class Model(NamedTuple):
 class Scored:
     numbers: dict[Key, Number] = field(default_factory=dict)
     left_out: dict[Key, str] = field(default_factory=dict)  # why a number is missing
-    tables: dict[str, list[pd.DataFrame]] = field(default_factory=dict)  # for the figures
+    tables: dict[str, list[figures.Part]] = field(default_factory=dict)
     warnings: dict[tuple[str, Any], list[SurvConcordWarning]] = field(default_factory=dict)
     notes: dict[str, dict[str, None]] = field(default_factory=dict)  # the models that each concerns
 
@@ -144,7 +144,7 @@ def score_group(
                     censoring, model.predictions, options, design.level, design.small_sample
                 ):
                     scored.tables.setdefault("by_time", []).append(
-                        table.assign(model=name, group=group)
+                        (Key(name, group, np.nan, ""), table)
                     )
 
 
@@ -247,11 +247,8 @@ class _Work:
             self.scored.notes.setdefault(text, {})[self.key.model] = None
 
     def add_tables(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        model, group, at, _ = self.key
         for name, table in tables.items():
-            self.scored.tables.setdefault(name, []).append(
-                table.assign(model=model, group=group, at=at)
-            )
+            self.scored.tables.setdefault(name, []).append((self.key, table))
 
     def leave_out(self, measures: Any, reason: str) -> None:
         for name in measures:

@@ -13,6 +13,23 @@ from ..._types import Flags, Floats, Integers
 from ..horizons import observed_status
 
 
+def _followed_to(whole: Cohort, at: float) -> tuple[Cohort, Integers]:
+    """The cohort and the rows of a sample, which all models share."""
+    by_then = whole.time <= at
+    cut = Cohort(
+        np.minimum(whole.time, at),
+        whole.event & by_then,
+        None if whole.competing is None else whole.competing & by_then,
+        whole.weights,
+        cluster=whole.cluster,
+        spells=whole.spells and replace(whole.spells, has_ids=True),
+    )
+    kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
+    order = whole.timeline.order  # every later pass over the rows then runs through memory
+    rows = order[kept[order]].astype(np.int64)
+    return cut.take(rows), rows
+
+
 @dataclass(frozen=True)
 class Sample:
     """Subjects who have weight, followed from ``tmin`` to the horizon ``at`` and no further.
@@ -30,19 +47,8 @@ class Sample:
 
     @classmethod
     def of(cls, whole: Cohort, risk: Floats, at: float, given: Status | None) -> "Sample":
-        by_then = whole.time <= at
-        cut = Cohort(
-            np.minimum(whole.time, at),
-            whole.event & by_then,
-            None if whole.competing is None else whole.competing & by_then,
-            whole.weights,
-            cluster=whole.cluster,
-            spells=whole.spells and replace(whole.spells, has_ids=True),
-        )
-        kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
-        order = whole.timeline.order  # every later pass over the rows then runs through memory
-        rows = order[kept[order]].astype(np.int64)
-        return cls(cut.take(rows), risk[rows], at, whole, rows, given)
+        cut, rows = whole.memo.once(("followed to", at), lambda: _followed_to(whole, at))
+        return cls(cut, risk[rows], at, whole, rows, given)
 
     def take(self, rows: Integers) -> "Sample":
         return replace(
@@ -76,7 +82,8 @@ class Sample:
             return self.given, False
         try:
             with collect_warnings() as held:
-                status = observed_status(estimated_from(cohort), last, se=True)
+                source = cohort.memo.once("own weights", lambda: estimated_from(cohort))
+                status = observed_status(source, last, se=True)
         except (CensoringError, HorizonError):
             return None, True
         return status, any(isinstance(warning, CensoringWarning) for warning in held)
