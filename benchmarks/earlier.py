@@ -1,11 +1,9 @@
 """This checkout against release 0.2.0, which is taken from the git history.
 
-Each version runs in a process of its own, on one thread. They take turns, and the least processor
-time counts, since a difference of a tenth is otherwise lost in the noise of a shared machine.
+Each version runs in a process of its own, and they take turns.
 """
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -18,14 +16,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import HERE, Row
+from measuring import HERE, Row, turn
 from workloads import GRID, cohort, start_stop_rows
 
 import survconcord as sc
 
 _RELEASE = "1653fae"
-_ROUNDS, _TURN = 5, 0.2  # seconds
-_ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+_ROUNDS = 7
 
 Call = Callable[[], Any]
 
@@ -117,7 +114,7 @@ def compare(checkouts: Sequence[Path], works: Sequence[str]) -> Iterator[tuple[s
                     stdout=subprocess.PIPE,
                     text=True,
                     cwd=stack.enter_context(tempfile.TemporaryDirectory()),
-                    env=os.environ | _ONE_THREAD | {"PYTHONPATH": str(checkout / "python")},
+                    env=os.environ | {"PYTHONPATH": str(checkout / "python")},
                 )
             )
             for checkout in checkouts
@@ -134,11 +131,6 @@ def _ask(worker: "subprocess.Popen[str]", work: str) -> float:
     return float(worker.stdout.readline())
 
 
-def _processor_time() -> float:
-    used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(one.ru_utime + one.ru_stime for one in used)
-
-
 def _serve() -> None:
     """For each name of a work that arrives, take a turn at it and print the best time."""
     warnings.simplefilter("ignore", sc.SurvConcordWarning)
@@ -146,12 +138,7 @@ def _serve() -> None:
     for work in map(str.strip, sys.stdin):
         if work not in calls:
             calls = {work: WORK[work]()}
-        seconds: list[float] = []
-        while sum(seconds) < _TURN:
-            began = _processor_time()
-            calls[work]()
-            seconds.append(_processor_time() - began)
-        print(min(seconds), flush=True)
+        print(turn(calls[work]), flush=True)
 
 
 if __name__ == "__main__":

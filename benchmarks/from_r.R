@@ -2,7 +2,7 @@
 #
 #   RETICULATE_PYTHON=.venv/bin/python Rscript benchmarks/from_r.R
 #
-# Prints one line of JSON. Each time is the median of `repeats` calls after a warm-up, with input
+# Prints one line of JSON. Each time is the least processor time of `repeats` calls, with input
 # checks and the standard error. Python runs in a process of its own, on a row-major matrix.
 
 n <- 1e5
@@ -34,7 +34,8 @@ y <- survival::Surv(time, event)
 data_file <- tempfile()
 writeBin(c(time, event, surv), data_file)
 in_python <- "
-import statistics, sys, timeit
+import sys, timeit
+from time import process_time
 import numpy as np
 import survconcord as sc
 
@@ -43,7 +44,7 @@ columns = np.fromfile(sys.argv[1]).reshape(-1, n)
 time, event, surv = columns[0], columns[1] == 1, np.ascontiguousarray(columns[2:].T)
 score = lambda: sc.td_uno(time, event, surv, np.arange(1.0, periods + 1))
 result = score()
-seconds = statistics.median(timeit.repeat(score, number=1, repeat=repeats))
+seconds = min(timeit.repeat(score, timer=process_time, number=1, repeat=repeats))
 print(seconds, result.estimate, result.standard_error)
 "
 arguments <- c("-c", shQuote(in_python), shQuote(data_file), sprintf("%d", c(n, periods, repeats)))
@@ -51,10 +52,10 @@ from_python <- scan(text = system2(python, arguments, stdout = TRUE), quiet = TR
 
 score <- function() survconcord::td_uno(y, surv, seq_len(periods))
 result <- score()
-seconds <- replicate(repeats, system.time(score(), gcFirst = FALSE)[["elapsed"]])
+seconds <- replicate(repeats, sum(system.time(score(), gcFirst = FALSE)[1:2]))
 
 stopifnot(
   "Python did not finish" = length(from_python) == 3,
   "R and Python disagree" = abs(c(result$estimate, result$standard_error) - from_python[-1]) < 1e-12
 )
-cat(sprintf('{"r_seconds": %.4f, "python_seconds": %.4f}\n', median(seconds), from_python[1]))
+cat(sprintf('{"r_seconds": %.4f, "python_seconds": %.4f}\n', min(seconds), from_python[1]))

@@ -1,4 +1,4 @@
-"""The mean AUC and the integrated Brier score, with errors: against riskRegression, and in n."""
+"""The mean AUC and the integrated Brier score, with errors, against riskRegression."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -35,13 +35,6 @@ def against_score() -> Iterator[Row]:
 
     seconds, theirs = timed(ours, score, repeats=3)
     yield Row(f"{_WORK}, 100,000 x 10 horizons", seconds, "R riskRegression", theirs, peer=True)
-
-
-def in_subjects() -> Iterator[Row]:
-    small, large = timed(
-        *(_both(cohort(n, periods=False)) for n in (100_000, 1_000_000)), repeats=5
-    )
-    yield Row(f"{_WORK}, 1,000,000 x 10 horizons", large, "a tenth of the subjects", small)
 
 
 def _both(data: Cohort) -> Callable[[], list[sc.HorizonResult]]:

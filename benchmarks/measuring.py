@@ -1,16 +1,15 @@
 """How a time is taken, and the row of the table that it becomes."""
 
 import os
-import statistics
+import resource
 import subprocess
 import time
-import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-_TURN, _LONG, _BUDGET = 0.3, 5, 25  # seconds
+_TURN, _BUDGET = 0.2, 15  # seconds
 
 HERE = Path(__file__).parent
 # As it is before rpy2 exports R's library path, under which Python may load another libpython.
@@ -29,24 +28,31 @@ class Row:
     unit: str = "s"
 
 
-def timed(*calls: Callable[[], Any], repeats: int = 9) -> list[float]:
-    """The median time of each call. They take turns, so that a slow spell hits them alike.
+def timed(*calls: Callable[[], Any], repeats: int = 5) -> list[float]:
+    """The least processor time of each call. They take turns, so that a slow spell hits them alike.
 
-    A call's first turn is a warm-up, unless it is long. Slow calls get fewer turns.
+    Slow calls get fewer turns, but at least two, since the first may have to compile or load.
     """
-    began, rounds = time.monotonic(), [[_turn(call) for call in calls]]
+    began, rounds = time.monotonic(), [[turn(call) for call in calls]]
     while len(rounds) < 2 or (len(rounds) <= repeats and time.monotonic() - began < _BUDGET):
-        rounds.append([_turn(call) for call in calls])
-    by_call = zip(*rounds, strict=True)
-    return [statistics.median(turns if min(turns) > _LONG else turns[1:]) for turns in by_call]
+        rounds.append([turn(call) for call in calls])
+    return [min(turns) for turns in zip(*rounds, strict=True)]
 
 
-def _turn(call: Callable[[], Any]) -> float:
+def turn(call: Callable[[], Any]) -> float:
     """Repeat a short call for a while: one sample of a few milliseconds is mostly noise."""
     seconds: list[float] = []
     while sum(seconds) < _TURN:
-        seconds.append(timeit.timeit(call, number=1))
-    return statistics.median(seconds)
+        began = _processor_time()
+        call()
+        seconds.append(_processor_time() - began)
+    return min(seconds)
+
+
+def _processor_time() -> float:
+    """That of this process, and of those that it has waited for."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def run_process(*command: str, **environment: str) -> str:

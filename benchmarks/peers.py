@@ -58,9 +58,6 @@ def on_a_dense_grid() -> Iterator[Row]:
     work = f"`td_uno`, 10,000 x {len(times):,} event times, `se=False`"
     td_uno = partial(sc.td_uno, data.time, data.event, times=times, se=False)
     yield from race(work, partial(td_uno, surv), {"pycox (Antolini)": _pycox(data, surv, times)}, 9)
-    for label, matrix in [(work, surv), (f"{work}, column-major", np.asfortranarray(surv))]:
-        ours, read = timed(partial(td_uno, matrix), matrix.sum)
-        yield Row(label, ours, "one read", read)
 
 
 def on_scores() -> Iterator[Row]:

@@ -1,17 +1,14 @@
 """Run every benchmark and rewrite the table and the plot in docs/performance.md.
 
-`make benchmark` runs this. It takes about ten minutes, 10 GB of memory and an idle machine.
+`make benchmark` runs this. It takes about fifteen minutes and 10 GB of memory.
 Given names, such as `first_call` or `scaling.linear`, it runs only those, and writes nothing.
 """
 
+import os
 import sys
 import time
 import warnings
 from importlib import import_module
-
-import report
-
-import survconcord as sc
 
 BENCHMARKS = (
     "peers.on_periods",
@@ -20,13 +17,15 @@ BENCHMARKS = (
     "horizons.against_score",
     "decision_curves.against_dcurves",
     "start_stop.against_r",
+    "whole_validation.against_r",
+    "whole_validation.of_a_million",
+    "whole_validation.of_a_cox_model",
+    "whole_validation.with_centres_and_imputations",
+    "whole_validation.of_the_report",
     "scaling.on_periods",
-    "scaling.on_continuous_times",
     "scaling.linear",
     "scaling.with_cox_censoring",
     "scaling.in_a_bootstrap",
-    "scaling.on_scores",
-    "horizons.in_subjects",
     "start_stop.against_no_entry",
     "scaling.in_a_tuning_loop",
     "resources.from_r",
@@ -34,6 +33,7 @@ BENCHMARKS = (
     "first_call.in_r",
     "resources.extra_memory",
     "resources.under_a_heap_cap",
+    "earlier.against_release",
 )
 
 
@@ -41,7 +41,15 @@ def main(wanted: list[str]) -> None:
     files = {name: name.partition(".")[0] for name in BENCHMARKS}
     if unknown := set(wanted) - {*files, *files.values()}:
         raise SystemExit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(files)}.")
-    warnings.simplefilter("ignore", sc.GridWarning)
+    # The libraries read these when they are first imported.
+    os.environ |= dict.fromkeys(
+        ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"
+    )
+    import report
+
+    import survconcord as sc
+
+    warnings.simplefilter("ignore", sc.SurvConcordWarning)
     rows = []
     for name, file in files.items():
         if not wanted or name in wanted or file in wanted:

@@ -22,45 +22,19 @@ def _td_uno(n: int, periods: bool, **options: Any) -> tuple[partial[Any], Any]:
 def on_periods() -> Iterator[Row]:
     work = "`td_uno`, 1,000,000 x 100 periods"
     call, surv = _td_uno(1_000_000, periods=True)
-
-    def on_one_thread() -> None:
-        sc.set_num_threads(1)
-        call()
-        sc.set_num_threads(None)
-
-    others: dict[str, Callable[[], Any]] = {
-        "one read": surv.sum,
-        _TENTH: _td_uno(100_000, periods=True)[0],
-        "one thread": on_one_thread,
-    }
-    variants = {
-        "`se=False`": partial(call, se=False),
-        "column-major": partial(call, surv=np.asfortranarray(surv)),
-        "float32": partial(call, surv=surv.astype(np.float32)),
-    }
-    check_agreement("column-major input", variants["column-major"]().estimate, call().estimate)
-    ours, *seconds = timed(call, *others.values(), *variants.values())
-    for name, theirs in zip(others, seconds, strict=False):
-        yield Row(work, ours, name, theirs)
-    for name, variant in zip(variants, seconds[len(others) :], strict=True):
-        yield Row(f"{work}, {name}", variant, "the plain call", ours)
-
-
-def on_continuous_times() -> Iterator[Row]:
-    for interpolation, n in [("previous", 1_000_000), ("next", 1_000_000)]:
-        work = f"`td_uno`, {n:,} x 100, continuous times, `{interpolation}`"
-        call, surv = _td_uno(n, periods=False, interpolation=interpolation)
-        smaller, _ = _td_uno(n // 10, periods=False, interpolation=interpolation)
-        ours, read, tenth = timed(call, surv.sum, smaller, repeats=5)
-        yield Row(work, ours, "one read", read)
-        yield Row(work, ours, _TENTH, tenth)
+    by_column = partial(call, surv=np.asfortranarray(surv))
+    check_agreement("column-major input", by_column().estimate, call().estimate)
+    tenth, _ = _td_uno(100_000, periods=True)
+    ours, read, of_tenth, of_columns = timed(call, surv.sum, tenth, by_column)
+    yield Row(work, ours, "one read", read)
+    yield Row(work, ours, _TENTH, of_tenth)
+    yield Row("The same, column-major", of_columns, "row-major", ours)
 
 
 def linear() -> Iterator[Row]:
-    for n in (100_000, 1_000_000):
-        previous, _ = _td_uno(n, periods=False)
-        ours, theirs = timed(partial(previous, interpolation="linear"), previous, repeats=5)
-        yield Row(f"`td_uno`, {n:,} x 100, continuous times, `linear`", ours, "`previous`", theirs)
+    previous, _ = _td_uno(1_000_000, periods=False)
+    ours, theirs = timed(partial(previous, interpolation="linear"), previous, repeats=2)
+    yield Row("`td_uno`, 1,000,000 x 100, continuous times, `linear`", ours, "`previous`", theirs)
 
 
 def with_cox_censoring() -> Iterator[Row]:
@@ -84,16 +58,19 @@ def in_a_bootstrap() -> Iterator[Row]:
     yield Row(work, ours, "1,000 calls of `td_uno`", 1000 * plain)
 
 
-def on_scores() -> Iterator[Row]:
-    cohorts = (cohort(n, periods=False) for n in (1_000_000, 100_000))
-    ours, tenth = timed(*(partial(sc.uno, x.time, x.event, x.risk) for x in cohorts))
-    yield Row("`uno`, 1,000,000", ours, _TENTH, tenth)
-
-
 def in_a_tuning_loop() -> Iterator[Row]:
-    (seconds,) = timed(_td_uno(100, periods=True)[0])
-    yield Row("`td_uno`, 100 x 100 periods", seconds, "a budget", 0.001)
-    in_numpy, by_kernels = timed(*(_td_uno(n, periods=True)[0] for n in (5000, 5001)))
-    yield Row(
-        "`td_uno`, 5,000 x 100 periods, in NumPy", in_numpy, "5,001, by the kernels", by_kernels
-    )
+    """On each side of the size at which the kernels take over."""
+
+    def calls(n: int) -> list[Callable[[], Any]]:
+        data = cohort(n, periods=False)
+        linear, _ = _td_uno(n, periods=False, interpolation="linear")
+        return [
+            partial(sc.uno, data.time, data.event, data.risk),
+            _td_uno(n, periods=True)[0],
+            linear,
+        ]
+
+    works = "`uno`, 5,000", "`td_uno`, 5,000 x 100 periods", "The same, continuous times, `linear`"
+    for work, in_numpy, by_kernels in zip(works, calls(5000), calls(5001), strict=True):
+        ours, theirs = timed(in_numpy, by_kernels)
+        yield Row(work, ours, "5,001 rows", theirs)

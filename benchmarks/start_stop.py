@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from measuring import Row, timed
 from peers import in_r, race
@@ -14,22 +13,14 @@ N_ROWS = 1_000_000
 
 
 def against_no_entry() -> Iterator[Row]:
-    for layout, shuffled, strata in [
-        ("in order", False, None),
-        ("shuffled", True, None),
-        ("shuffled, in 10 strata", True, 10),
-    ]:
-        outcomes, risk, parameters, spells = start_stop_rows(N_ROWS, shuffled)
-        design: Any = {"strata": strata and spells["id"] // 2 % strata}
-        calls = {
-            "`harrell`": partial(sc.harrell, *outcomes, risk, **design),
-            "`uno`": partial(sc.uno, *outcomes, risk, **design),
-        }
-        if not shuffled:
-            calls["`td_uno`"] = partial(sc.td_uno, *outcomes, weibull(parameters, GRID), GRID)
-        for name, call in calls.items():
-            ours, without = timed(partial(call, **spells), call, repeats=5)
-            yield Row(f"{name}, 1,000,000 start/stop rows {layout}", ours, "no entry", without)
+    outcomes, risk, parameters, spells = start_stop_rows(N_ROWS, shuffled=True)
+    calls = {
+        "`uno`": partial(sc.uno, *outcomes, risk),
+        "`td_uno`": partial(sc.td_uno, *outcomes, weibull(parameters, GRID), GRID),
+    }
+    for name, call in calls.items():
+        ours, without = timed(partial(call, **spells), call, repeats=3)
+        yield Row(f"{name}, 1,000,000 start/stop rows", ours, "no entry", without)
 
 
 def against_r() -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """Calibration, a whole validation and its report."""
 
 import sys
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from measuring import Row, check_agreement, run_process, timed
-from workloads import cohort
+from workloads import GRID, cohort
 
 import survconcord as sc
 
@@ -117,3 +118,20 @@ def with_centres_and_imputations() -> Iterator[Row]:
         _validation(model, imputed, centres="centre"), _validation(model, frame), repeats=2
     )
     yield Row("`validation`, 100,000 in 20 centres, 10 imputations", ours, "the plain call", plain)
+
+
+def of_the_report() -> Iterator[Row]:
+    """A new process draws the page once, since the first drawing is the slowest."""
+    code = "import whole_validation as v; v.print_drawing_time()"
+    ours = min(float(run_process(sys.executable, "-W", "ignore", "-c", code)) for _ in range(3))
+    (theirs,) = timed(partial(run_process, sys.executable, "-c", "import matplotlib.pyplot"))
+    yield Row("`to_html`, two models", ours, "importing pyplot", theirs)
+
+
+def print_drawing_time() -> None:
+    data = cohort(2000, periods=False)
+    models = {"full": data.curves(), "blunt": data.curves() ** 0.8}
+    found = _validation(models, _frame(2000), times=GRID)()
+    began = time.process_time()
+    found.to_html()
+    print(time.process_time() - began)
