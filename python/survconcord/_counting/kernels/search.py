@@ -10,14 +10,17 @@ rare, the second half of each table then stays out of the cache.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._types import Floats, Integers, Positions
 from ..curves import NOISE, Block
 from ..reading import LINE, STEP, Reading
 from .compiler import kernel, summing_kernel, unsigned
-from .instructions import place_among_eight
+from .instructions import place_among_eight, prefetch
 from .keys import Scale, bucket_of, key, key_range
 
 FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
+_AHEAD = 16  # rows
 BUCKETS_PER_EDGE = 2  # at most; rounding to a power of two leaves at least half as many
 
 
@@ -60,6 +63,7 @@ def count_block(
     origin: float,
     tables: SearchTables,
     work: Floats,
+    strip: Floats,
     earned: Floats,
     met: Floats,
     cases_so_far: Floats,
@@ -95,7 +99,16 @@ def count_block(
         if first == last:
             continue
         lo, hi = unsigned(first), unsigned(last)
-        if held != (reading.left[s], reading.right[s], last):
+        column = reading.left[s]
+        if len(strip) and column >= 0:
+            if not (0 <= column - held[0] < len(strip) and held[2] == last):
+                held = (column, column, last)
+                _gather_strip(block, rows, lo, hi, column, sign, strip)
+            values = strip[column - held[0]]
+        elif len(strip):
+            values = left
+            _gather(block, rows, lo, hi, column, origin, sign, left)
+        elif held != (reading.left[s], reading.right[s], last):
             held = (reading.left[s], reading.right[s], last)
             _gather(block, rows, lo, hi, reading.left[s], origin, sign, left)
             if reading.rule != STEP:
@@ -151,6 +164,21 @@ def _gather(
     values, offset, step = block.values, unsigned(column * block.column_step), block.row_step
     for i in range(lo, hi):
         out[i] = sign * values[offset + unsigned(rows[i] * step)]
+
+
+@kernel
+def _gather_strip(
+    block: Block, rows: Positions, lo: int, hi: int, column: int, sign: float, strip: Floats
+) -> None:
+    """Neighbouring columns of a row-major block, which come from memory together."""
+    values, step, width = block.values, block.row_step, min(len(strip), block.n_columns - column)
+    for i in range(lo, hi):
+        ahead = np.int64(rows[min(i + unsigned(_AHEAD), hi - unsigned(1))]) * step + column
+        for k in range(0, width + 7, 8):
+            prefetch(values, ahead + min(k, width - 1))
+        start = unsigned(rows[i] * step + column)
+        for k in range(unsigned(width)):
+            strip[k, i] = sign * values[start + k]
 
 
 @summing_kernel
