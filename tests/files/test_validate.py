@@ -97,7 +97,7 @@ def test_dropped_rows_are_counted_in_the_cohort(validate, data):
     assert "--drop-missing" in validate(line, fails=True)
     found = validate(f"{line} --drop-missing --json")
     assert (found["cohort"][0]["subjects"], found["cohort"][0]["dropped"]) == (393, 7)
-    assert "7 subjects with missing values" in found["methods"]
+    assert "missing values (n = 7)" in found["methods"]
 
 
 @pytest.mark.parametrize(

@@ -106,9 +106,10 @@ def net_benefits(
     options: Options,
     chosen: Floats | None,
     confidence: Confidence,
+    per: int = 100,  # the denominator of the default thresholds
 ) -> DecisionCurve:
     cohort, at, options = censoring.cohort, float(options.horizons[0]), unfloored(options)
-    thresholds = np.arange(1, 100) / 100 if chosen is None else chosen
+    thresholds = np.arange(1, 100) / per if chosen is None else chosen
     with noting() as notes:
         censoring = censoring.for_predictions(predictions, options)
         status = observed_status(censoring, at, se=True)  # refuses a horizon past follow-up

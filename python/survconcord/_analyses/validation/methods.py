@@ -155,7 +155,7 @@ def _on_uncertainty(study: Study) -> list[str]:
 def _on_design(study: Study) -> list[str]:
     sentences = []
     if study.n_dropped:
-        sentences.append(f"{study.n_dropped:,} subjects with missing values were left out.")
+        sentences.append(f"Subjects with missing values (n = {study.n_dropped:,}) were left out.")
     if study.n_folds:
         how = f"Models were cross-validated in {study.n_folds} folds"
         if study.leaves_out:

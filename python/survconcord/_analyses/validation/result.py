@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from ..._saving import as_path, save_files
 from ..._stored import public
-from .figures import LAYOUTS
-from .methods import Study, describe
+from .contents import Contents
 from .report import pictures, printed, web
 from .report.folder import save_in
 
@@ -22,7 +19,7 @@ if TYPE_CHECKING:
 
 @public
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Validation:
+class Validation(Contents):
     """What ``validation`` returns. In its data frames, ``group`` is "all" for everyone.
 
     Attributes
@@ -63,34 +60,9 @@ class Validation:
         Every warning, and then what was noticed but changes too little to be warned of.
     """
 
-    table: pd.DataFrame
-    cohort: pd.DataFrame
-    differences: pd.DataFrame
-    group_differences: pd.DataFrame
-    pooled: pd.DataFrame
-    predictions: pd.DataFrame
-    left_out: pd.DataFrame
-    by_time: pd.DataFrame
-    calibration_curves: pd.DataFrame
-    calibration_groups: pd.DataFrame
-    decision_curves: pd.DataFrame
-    at_thresholds: pd.DataFrame
-    roc_curves: pd.DataFrame
-    risk_groups: pd.DataFrame
-    d_calibration: pd.DataFrame
-    notes: tuple[str, ...]
-    confidence_level: float
-    _n_warnings: int  # the first of the notes
-    _study: dict[str, object] = field(repr=False)  # a `Study`, as a plain dictionary for pickles
-
-    @property
-    def _design(self) -> Study:
-        return Study(**self._study)  # type: ignore[arg-type]
-
     def methods(self) -> str:
         """Say what was done, for the methods section of a paper."""
-        tables = [name for name in LAYOUTS if len(vars(self)[name])]
-        return describe(self._design, {*self.table["measure"], *tables})
+        return self._methods()
 
     def to_html(self, path: str | PathLike[str] | None = None) -> str | None:
         """Write the report: one web page of tables, plots and methods. It needs matplotlib.

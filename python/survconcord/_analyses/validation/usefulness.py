@@ -12,6 +12,7 @@ from ..._data.predictions import Kind, Predictions
 from ..._errors import InputError, collect_warnings
 from ..._measures.d_calibration import bin_survival
 from ..._measures.decision_curve import net_benefits
+from ..._measures.horizons import observed_status
 from ..._measures.risk_groups import group_by_risk
 from ..._measures.roc import classify
 from ..._results.intervals import Confidence
@@ -56,7 +57,11 @@ def at_horizon(scope: Scope, extras: Extras) -> Found:
     found.tables["roc_curves"] = _thinned(classify(*given, None, confidence)._columns)
 
     if not is_score:
-        curve = net_benefits(*given, None, confidence)
+        status = observed_status(
+            censoring.for_predictions(predictions, options), options.horizons[0], se=True
+        )
+        is_rare = status.ratio(status.case).estimate < 0.02  # so the thresholds must be finer
+        curve = net_benefits(*given, None, confidence, 1000 if is_rare else 100)
         found.tables["decision_curves"] = curve._with_degrees
         found.notes += curve.notes
     if extras.thresholds is not None and is_score:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -17,6 +16,7 @@ from ...._results.page import drawn
 from ...._results.tables import csv_text
 from ...._results.wording import listed
 from ...._saving import failure_reported, save_files
+from ..contents import Contents
 from ..scoring import ALL
 from .cells import moment
 from .pictures import Picture, pictures
@@ -25,19 +25,16 @@ from .tables import sections
 from .web import in_order
 from .word import as_word
 
-if TYPE_CHECKING:
-    from ..result import Validation
-
 _RECORD = ".survconcord-saved.json"  # the checksum of each file that the last save wrote
 
 
-def save_in(result: Validation, folder: Path) -> list[Path]:
+def save_in(result: Contents, folder: Path) -> list[Path]:
     require("matplotlib", "report")
     require("docx", "report")
     return _replace_earlier(folder, _tables(result) | _figures(result) | _texts(result))
 
 
-def _tables(result: Validation) -> dict[str, bytes]:
+def _tables(result: Contents) -> dict[str, bytes]:
     tables = [*numbered(table for part in sections(result).values() for table in part)]
     cells = pd.DataFrame([row for table in tables for row in as_rows(*table)]).rename(columns=str)
     texts = {"tables.csv": csv_text(cells, header=False)}
@@ -49,7 +46,7 @@ def _tables(result: Validation) -> dict[str, bytes]:
     return {"tables.docx": as_word(tables), **files}
 
 
-def _figures(result: Validation) -> dict[str, bytes]:
+def _figures(result: Contents) -> dict[str, bytes]:
     files, captions = {}, []
     with collect_other_warnings() as said:
         for k, (one, label) in enumerate(in_order(pictures(result)), 1):
@@ -74,12 +71,12 @@ def _file_name(picture: Picture) -> str:
     return "-".join(re.findall("[a-z0-9]+", " ".join(parts).lower()))
 
 
-def _texts(result: Validation) -> dict[str, bytes]:
+def _texts(result: Contents) -> dict[str, bytes]:
     notes = [
         f"{'Warning' if k < result._n_warnings else 'Note'}: {text}"
         for k, text in enumerate(result.notes)
     ]
-    return {"methods.txt": _text([result.methods()])} | (
+    return {"methods.txt": _text([result._methods()])} | (
         {"notes.txt": _text(notes)} if notes else {}
     )
 

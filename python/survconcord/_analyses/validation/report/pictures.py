@@ -23,6 +23,7 @@ from ...._results.table_plots import (
 )
 from ...._scalars import as_choice
 from ...report import COURSES
+from ..contents import Contents
 from ..scoring import ALL
 from .cells import ROWS, moment, printable, pvalue
 from .plots import forest_of_centres, label, over_risks, titled
@@ -30,8 +31,6 @@ from .tables import groups_of, models_of, rows_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from ..result import Validation
 
 
 class Picture(NamedTuple):
@@ -47,7 +46,7 @@ class Picture(NamedTuple):
     group: Any = ALL
 
 
-def pictures(result: Validation) -> list[Picture]:
+def pictures(result: Contents) -> list[Picture]:
     """Nothing is drawn yet."""
     found: list[Picture] = []
     for group in [ALL, *(groups_of(result) if result._design.by else [])]:
@@ -62,7 +61,7 @@ def pictures(result: Validation) -> list[Picture]:
 
 
 def draw(
-    result: Validation, kind: str, ax: Axes | None, model: str | None, at: float | None, group: Any
+    result: Contents, kind: str, ax: Axes | None, model: str | None, at: float | None, group: Any
 ) -> Axes:
     if not (found := pictures(result)):
         raise InputError("These predictions give nothing to plot.", "kind")
@@ -85,7 +84,7 @@ def draw(
     return ax
 
 
-def _of_one_model(result: Validation, model: str, at: float, group: Any) -> Iterator[Picture]:
+def _of_one_model(result: Contents, model: str, at: float, group: Any) -> Iterator[Picture]:
     """A subgroup gets only its calibration."""
     own = partial(rows_of, model=model, at=at, group=group)
     subject = f"of {model} at time {moment(at)}{_within(result, group)}"
@@ -124,7 +123,7 @@ def _of_one_model(result: Validation, model: str, at: float, group: Any) -> Iter
         yield picture("d_calibration", "D-calibration", plot, caption, 5.2, 3.2)
 
 
-def _of_all_models(result: Validation, at: float, group: Any) -> Iterator[Picture]:
+def _of_all_models(result: Contents, at: float, group: Any) -> Iterator[Picture]:
     """A subgroup gets only its decision curves."""
     names, when = _legend_names(result), f"at time {moment(at)}{_within(result, group)}"
     section = "Clinical usefulness" if group == ALL else "Subgroups"
@@ -148,11 +147,11 @@ def _of_all_models(result: Validation, at: float, group: Any) -> Iterator[Pictur
         )
 
 
-def _within(result: Validation, group: Any) -> str:
+def _within(result: Contents, group: Any) -> str:
     return "" if group == ALL else f", where {result._design.by} is {group}"
 
 
-def _over_time(result: Validation) -> Iterator[Picture]:
+def _over_time(result: Contents) -> Iterator[Picture]:
     for measure in (AUC, BRIER):
         table = rows_of(result.by_time, group=ALL, measure=measure.name)
         if len(table):
@@ -162,13 +161,13 @@ def _over_time(result: Validation) -> Iterator[Picture]:
             yield Picture(measure.name, "Over time", plot, COURSES[measure.name])
 
 
-def _legend_names(result: Validation) -> dict[str, str]:
+def _legend_names(result: Contents) -> dict[str, str]:
     """Shortened, unless that would make two of them alike."""
     short = {model: label(model) for model in models_of(result)}
     return short if len({*short.values()}) == len(short) else {x: label(x, 40, 99) for x in short}
 
 
-def _centres(result: Validation) -> Iterator[Picture]:
+def _centres(result: Contents) -> Iterator[Picture]:
     for at in result._design.horizons:
         for model in models_of(result):
             table = rows_of(result.table, model=model, at=at)

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from math import comb
-from typing import TYPE_CHECKING
 
+from ..contents import Contents
 from .cells import ROWS
 from .table import as_text, paragraph
 from .tables import AtHorizon, cohort, groups_of
-
-if TYPE_CHECKING:
-    from ..result import Validation
 
 _HEADLINE = ("td_uno", "uno", "auc", "observed_expected", "slope", "brier")
 _MAIN = (*_HEADLINE, "ici", "ici_noise", "null_brier")
 _FEW = 4  # more models or groups than these have too many differences to print
 
 
-def printed(result: Validation) -> str:
+def printed(result: Contents) -> str:
     """With several horizons, or with groups, it keeps to the main measures and the last horizon."""
     horizons, groups = result._design.horizons, groups_of(result)
     several, n_models = len(horizons) > 1, result._design.n_models

@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from ...._results.wording import listed
+from ..contents import Contents
 from ..scoring import ALL
 from .cells import CALIBRATION, DASH, DISCRIMINATION, OVERALL, ROWS, moment, number, pvalue, span
 from .table import Table
-
-if TYPE_CHECKING:
-    from ..result import Validation
 
 Column = tuple[str, Mapping[str, str]]
 """A heading, and a cell for each measure that has one."""
@@ -62,11 +60,11 @@ def rows_of(frame: pd.DataFrame, **where: Any) -> pd.DataFrame:
     return frame
 
 
-def models_of(result: Validation) -> list[str]:
+def models_of(result: Contents) -> list[str]:
     return list(dict.fromkeys(result.table["model"]))
 
 
-def groups_of(result: Validation) -> list[Any]:
+def groups_of(result: Contents) -> list[Any]:
     """The subgroups or the centres."""
     return [group for group in dict.fromkeys(result.cohort["group"]) if group != ALL]
 
@@ -76,7 +74,7 @@ def estimate(row: Any) -> str:
     return number(row.estimate, row.ci_low, row.ci_high, *ROWS[row.measure][2:])
 
 
-def cohort(result: Validation, horizons: Sequence[float]) -> Table:
+def cohort(result: Contents, horizons: Sequence[float]) -> Table:
     study, frame = result._design, result.cohort[result.cohort["at"].isin(horizons)]
     grouping = study.by or study.centres
     counts = [x for x in _COUNTS if x not in ("dropped", "competing") or frame[x].any()]
@@ -116,7 +114,7 @@ def cohort(result: Validation, horizons: Sequence[float]) -> Table:
 class AtHorizon:
     """The tables of estimates at one horizon, with the rows of these ``measures``."""
 
-    result: Validation
+    result: Contents
     at: float
     measures: Collection[str] = tuple(ROWS)
     guides: bool = True  # whether the notes say how to read the measures
@@ -299,7 +297,7 @@ class AtHorizon:
         return f"No {', '.join(first)} or {last}" if first else f"No {last}"
 
 
-def sections(result: Validation) -> dict[str, list[Table]]:
+def sections(result: Contents) -> dict[str, list[Table]]:
     """Every table, under the heading of its part of the report."""
     study = result._design
     each = [AtHorizon(result, at) for at in study.horizons]

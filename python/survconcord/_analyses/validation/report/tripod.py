@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ..result import Validation
+from ..contents import Contents
 
 INTRODUCTION = (
     "This report gives what these items of the TRIPOD+AI checklist (Collins et al. 2024) ask about "
@@ -13,7 +10,7 @@ INTRODUCTION = (
 )
 
 
-def items_answered(result: Validation) -> dict[str, str]:
+def items_answered(result: Contents) -> dict[str, str]:
     """By the item's number, and only for what was done."""
     study, items = result._design, {}
     missing = ["how many subjects were dropped"] * bool(study.n_dropped)

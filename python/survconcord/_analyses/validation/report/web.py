@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from ...._errors import MissingExtraError, require
 from ...._results.page import document, figure, gallery, tag
 from ...._results.wording import listed
+from ..contents import Contents
 from ..scoring import ALL
 from .cells import printable
 from .pictures import Picture, pictures
 from .table import as_html, numbered
 from .tables import models_of, sections
 from .tripod import INTRODUCTION, items_answered
-
-if TYPE_CHECKING:
-    from ..result import Validation
 
 HEADINGS = (
     "Cohort",
@@ -77,14 +74,14 @@ _STYLE = """\
 </style>"""
 
 
-def page(result: Validation) -> str:
+def page(result: Contents) -> str:
     require("matplotlib", "plot")
     models = models_of(result)
     names = listed(models) if len(", ".join(models)) <= 60 else "prediction models"
     return document(printable(f"Validation of {names}"), [_body(result, pictures(result))])
 
 
-def for_notebook(result: Validation) -> str:
+def for_notebook(result: Contents) -> str:
     """To be quick it has only everyone's figures, at the last horizon; without matplotlib, none."""
     shown = None, result._design.horizons[-1]
     with suppress(MissingExtraError):
@@ -98,7 +95,7 @@ def in_order(figures: Sequence[Picture]) -> list[tuple[Picture, str]]:
     return [(one, f"Figure {k}.") for k, one in enumerate(ordered, 1)]
 
 
-def _body(result: Validation, figures: Sequence[Picture]) -> str:
+def _body(result: Contents, figures: Sequence[Picture]) -> str:
     warnings, notes = result.notes[: result._n_warnings], result.notes[result._n_warnings :]
     tables, parts = sections(result), []
     labels = numbered(table for heading in HEADINGS for table in tables.get(heading, []))
@@ -123,7 +120,7 @@ def _body(result: Validation, figures: Sequence[Picture]) -> str:
         parts += [tag("p", printable(text)) for text in notes]
     parts += [
         tag("h2", "Methods"),
-        *(tag("p", printable(x)) for x in result.methods().split("\n\n")),
+        *(tag("p", printable(x)) for x in result._methods().split("\n\n")),
     ]
     items = [
         f"<li>{tag('b', f'Item {item}.')} {tag('span', printable(text))}</li>"
