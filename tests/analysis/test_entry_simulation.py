@@ -1,4 +1,4 @@
-"""The simulation behind docs/entry.md runs, and on a small scale shows the same."""
+"""The simulation of delayed entry runs, and on a small scale shows the same."""
 
 import runpy
 import sys
