@@ -111,7 +111,9 @@ with_remarks <- function(result, given) {
 
 cause_remark <- function(given) {
   number <- given$options[["cause"]]
-  if (!is.null(number) && number != given$cause) sprintf("Cause %d is \"%s\".", number, given$cause)
+  if (!is.null(number) && number != given$cause) {
+    sprintf("Cause %d is \"%s\".", number, given$cause)
+  }
 }
 
 apparent_remark <- paste(

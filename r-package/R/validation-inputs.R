@@ -162,9 +162,9 @@ learners_among <- function(models, data) {
   fitted <- vapply(models, function(model) is_fitted_model(with_times(model)[[1]]), TRUE)
   if (is.null(data) || any(fitted) || !any(vapply(models, is.function, TRUE))) {
     input_error(
-      "models", "must be refitted on `data` for `cv` or `optimism`. Give each as a function of the ",
-      "training rows, such as function(train) coxph(formula, train). Beside those, give a model ",
-      "from other data by its predictions."
+      "models", "must be refitted on `data` for `cv` or `optimism`. Give each as a function of ",
+      "the training rows, such as function(train) coxph(formula, train). Beside those, give a ",
+      "model from other data by its predictions."
     )
   }
   Filter(is.function, models)

@@ -13,7 +13,7 @@ y <- Surv(d$time, d$status)
 
 # Inverse probability of censoring weights at time 5. No times are tied.
 weights_of <- function(d) {
-  km <- survfit(Surv(time, 1 - status) ~ 1, d)
+  km <- survival::survfit(Surv(time, 1 - status) ~ 1, d)
   (d$time > 5 | d$status == 1) / stepfun(km$time, c(1, km$surv))(pmin(d$time, 5))
 }
 case <- d$time <= 5 & d$status == 1
