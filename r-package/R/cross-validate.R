@@ -209,6 +209,10 @@ run_learner <- function(learner, rows) {
       "Give them to predict() as `newdata`."
     ))
   }
+  n_fitted <- if (inherits(entry[[1]], "coxph")) entry[[1]]$n else 0
+  if (!takes_test && "train" %in% used && n_fitted == nrow(rows$train) + nrow(rows$test)) {
+    raise_warning("model_warning", "The model was fitted on all of `data`, the test rows too.")
+  }
   entry
 }
 

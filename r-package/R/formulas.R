@@ -40,7 +40,7 @@ predictor_terms <- function(formula) {
   terms <- stats::delete.response(stats::terms(formula, allowDotAsName = TRUE))
   stored <- attr(terms, "predvars")
   unmarked <- function(term) {
-    name <- if (is.call(term)) deparse1(term[[1]]) else ""
+    name <- if (is.call(term)) sub("^rms::", "", deparse1(term[[1]])) else ""
     if (name %in% marking_functions || startsWith(name, "frailty")) {
       unmarked(term[[2]])
     } else if (name == "%ia%") {

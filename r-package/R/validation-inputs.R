@@ -68,6 +68,13 @@ of_imputation <- function(model, argument, k, n_sets) {
       "`data`. To compare models, give each a name."
     )
   }
+  formulas <- lapply(Filter(is_fitted_model, model), function(fit) or_null(stats::formula(fit)))
+  if (k == 1 && length(unique(lapply(formulas, all.vars))) > 1) {
+    raise_warning("model_warning", paste0(
+      "`", argument, "` is pooled as one model, but its fits have different variables. To compare ",
+      "models, give each a name."
+    ))
+  }
   model[[k]]
 }
 
@@ -124,6 +131,10 @@ with_columns <- function(given, data, call) {
   given$titles <- c(by = "subgroup", centres = "centre", cv = Find(is_name, given$options["cv"]))
   for (name in c(per_row, outcome_parts)) {
     value <- given$options[[name]]
+    names_several <- is.character(value) && length(value) %in% 2:5 && all(value %in% names(data))
+    if (inherits(value, "formula") || names_several) {
+      input_error(name, "takes the name of one column. Join several with interaction().")
+    }
     written <- do.call(substitute, list(as.name(name), call$frame))
     if (is_name(value)) {
       given$options[[name]] <- column(data, value, name)

@@ -63,6 +63,9 @@ validation <- function(models, data = NULL, y = NULL, ..., at = NULL, time = NUL
                        na.action = na.fail, by = NULL, centres = NULL, cv = NULL, n_halves = 10,
                        optimism = NULL, rng = NULL, progress = NULL, confidence_level = 0.95,
                        small_sample = TRUE) {
+  if ("newdata" %in% ...names()) {
+    input_error("newdata", "is called `data` in validation(), and comes second.")
+  }
   call <- this_call()
   held <- new.env()
   on.exit(for (one in held$warnings) warning(one))
@@ -87,6 +90,9 @@ holding_warnings <- function(held, code) {
   withCallingHandlers(
     tryCatch(code, survconcord_error = function(error) stop(reworded(error))),
     warning = function(warning) {
+      if (startsWith(conditionMessage(warning), "Invalid status value")) { # Surv() then gives NA
+        input_error("y", "has more than two codes. With competing risks, make the event a factor.")
+      }
       if (inherits(warning, "survconcord_warning")) warning <- reworded(warning)
       held$warnings[[conditionMessage(warning)]] <- warning
       tryInvokeRestart("muffleWarning")

@@ -311,3 +311,18 @@ def test_a_pickle_names_nothing_private(data, cox):
     texts = [x for _, x, _ in pickletools.genops(stored) if isinstance(x, str)]
     assert not [x for x in texts if x.startswith("survconcord._")]
     assert pickle.loads(stored).methods() == found.methods()
+
+
+def test_performance_on_the_training_data_is_called_apparent(data, cox):
+    train = clinic(500, seed=1)
+    assert "Apparent performance" in repr(found := sc.validation(cox, train, at=3))
+    assert "is apparent" in found.methods()
+    assert "pparent" not in repr(sc.validation(cox, clinic(500), at=3))
+
+
+def test_stacked_imputations_and_falling_risks_are_warned_of(data):
+    with pytest.warns(sc.SurvConcordWarning, match="3 identical blocks of 500"):
+        sc.validation("x", pd.concat([data] * 3, ignore_index=True), at=3, **OUTCOME)
+    risks = np.column_stack([true_risk(data, at) for at in (3, 2)])
+    with pytest.warns(sc.CurveWarning, match="falls after time 2"):
+        sc.validation(sc.Probability(risks, at=[2, 3]), data, **OUTCOME)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._adapters import torch
 from .._adapters.sksurv import is_step_functions
-from .._errors import MEND_MISSING, NOT_MISSING, InputError, no_effect, noting
+from .._errors import MEND_MISSING, NOT_MISSING, CurveWarning, InputError, no_effect, noting, warn
 from .._scalars import as_flag
 from .._types import Floats, Numbers
 from .checks import match_subjects
@@ -141,6 +141,15 @@ def _read_probability(
             "`survival=True` cannot be combined with competing risks, where 1 minus survival is "
             "the risk of any cause. Pass the cumulative incidence of `cause`.",
             name,
+        )
+    changes = np.diff(values.reshape(expected), axis=1).mean(axis=0) * (-1 if survival else 1)
+    if (changes < 0).any():
+        warn(
+            f"The mean risk in `{name}` falls after time {horizons[changes.argmin()]:g}, but a "
+            "risk can only grow. Check that the columns are in the order of `at`, and whether they "
+            "hold risks or survival.",
+            CurveWarning,
+            "flawed-curves",
         )
     match_subjects(cohort.labels, name, given.values, cohort)
     ranked_at = options.at if isinstance(options.at, float) else options.tmax

@@ -103,7 +103,7 @@ def _refuse_undefined(table: Table, counted: Flags) -> None:
         return
     k = undefined.argmax() if table["cases"][-1] > 0 else -1
     if table["cases"][k] == 0:
-        reason = "nobody has had the event. Choose a later `at`"
+        reason = "nobody has had the event. Choose a later `at`, in the unit of `time`"
     elif table["controls"][k] == 0:
         reason = "nobody is known to be free of the event. Choose an earlier `at`"
     else:

@@ -131,7 +131,7 @@ def group_by_risk(
         status = observed_status(censoring, at, se=True)  # refuses a horizon past follow-up
         if isinstance(predictions, Scores):
             values, risk, predicted = predictions.values, None, {}
-            note("A score only forms the groups. Curves or a Probability give predicted risks too.")
+            note("A score only forms the groups. Curves or probabilities give predicted risks too.")
         else:
             values = risk = next(predictions.risk_at(options))
             predicted = _predicted(predictions, options) | {at: risk}

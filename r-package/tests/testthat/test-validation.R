@@ -198,3 +198,26 @@ test_that("a saved validation prints without Python, and is reported, drawn and 
   expect_match(knit_to("html"), paste0("\\{=html\\}.*<table.*", index, ".*<img"))
   expect_match(knit_to("latex"), paste0("## [^\n<]*", index))
 })
+
+test_that("likely slips are named", {
+  expect_error(validation(fit, newdata = test, at = 730), "is called `data`")
+  expect_error(validation(fit, test, at = 730, by = ~meno), "the name of one column")
+  test$code <- rep_len(0:2, nrow(test))
+  expect_error(
+    validation("nodes", test, Surv(rfstime, code), at = 730, cause = 1, na.action = na.omit),
+    "make the event a factor"
+  )
+  other <- coxph(Surv(rfstime, status) ~ nodes, train)
+  expect_warning(validation(list(fit, other), list(test, test), at = 730), "different variables")
+  everyone <- test
+  leaks <- function(train) if (nrow(train) > 0) coxph(Surv(rfstime, status) ~ nodes, everyone)
+  expect_warning(
+    validation(leaks, test, test_y, at = 730, cv = 2, n_halves = NULL, rng = 1), "the test rows too"
+  )
+})
+
+test_that("a fit on the scored subjects is labelled", {
+  own <- coxph(Surv(rfstime, status) ~ nodes, train)
+  expect_match(validation(own, train, at = five_years)$methods, "is apparent")
+  expect_no_match(validation(own, test, at = five_years)$methods, "is apparent")
+})

@@ -21,6 +21,7 @@ class Study:
     n_models: int
     has_curves: bool  # that were handed in, and so are read between their times
     risk_groups: int | tuple[float, ...]  # their number, or the cuts
+    apparent: tuple[str, ...] = ()  # the models that are known to be scored on their training data
     n_dropped: int = 0
     by: str | None = None  # the name of the column, or "subgroup"
     centres: str | None = None
@@ -154,6 +155,11 @@ def _on_uncertainty(study: Study) -> list[str]:
 
 def _on_design(study: Study) -> list[str]:
     sentences = []
+    if study.apparent:
+        sentences.append(
+            f"The performance of {listed(study.apparent)} is apparent: it was measured on the "
+            "training data, and was not corrected for optimism."
+        )
     if study.n_dropped:
         sentences.append(f"Subjects with missing values (n = {study.n_dropped:,}) were left out.")
     if study.n_folds:

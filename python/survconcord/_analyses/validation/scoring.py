@@ -14,7 +14,7 @@ from ..._data.cohort import Cohort
 from ..._data.fitted_curves import FittedCurves
 from ..._data.options import Options
 from ..._data.predictions import Kind, Predictions, Probabilities, Scores
-from ..._errors import CensoringError, NoComparablePairsError, SurvConcordWarning
+from ..._errors import CensoringError, NoComparablePairsError, SurvConcordWarning, collect_warnings
 from ..._measures.auc import AUC
 from ..._measures.brier import BRIER, INTEGRATED_BRIER, NULL_BRIER, SCALED_BRIER
 from ..._measures.calibration.calibrate import How, calibrate
@@ -140,12 +140,11 @@ def score_group(
                     work.run()
             if design.checks and group is ALL and len(design.horizons):
                 options = design.options(float(design.horizons[-1]), model.interpolation)
-                for table in figures.over_time(
-                    censoring, model.predictions, options, design.level, design.small_sample
-                ):
-                    scored.tables.setdefault("by_time", []).append(
-                        (Key(name, group, np.nan, ""), table)
-                    )
+                how = options, design.level, design.small_sample
+                with collect_warnings():  # they would speak of horizons that nobody chose
+                    tables = [*figures.over_time(censoring, model.predictions, *how)]
+                key = Key(name, group, np.nan, "")
+                scored.tables.setdefault("by_time", []).extend((key, one) for one in tables)
 
 
 @dataclass(frozen=True)
@@ -209,8 +208,9 @@ class _Work:
         self.add(SCALED_BRIER, predictions, quiet)
         if predictions.kind is Kind.CURVES:
             horizons = tuple(span(self.censoring.cohort, self.key.at).tolist())
-            with self.or_left_out(["integrated_brier"], always=True):
+            with self.or_left_out(["integrated_brier"], always=True), collect_warnings() as held:
                 self.add(INTEGRATED_BRIER, predictions, replace(quiet, at=horizons))
+            self.add_notes([f"In the integrated Brier score: {one}" for one in held[:1]])
         else:
             self.leave_out(["integrated_brier"], "it needs whole curves")
         with self.or_left_out(NUMBERS):

@@ -13,6 +13,7 @@ from ..._errors import Note, SurvConcordWarning, collect_warnings, issue
 from ..._measures.auc import AUC
 from ..._results.wording import listed
 from . import figures
+from .checks import is_apparent
 from .inputs import Inputs
 from .methods import Study
 from .numbers import Key, Number, by_random_effects, by_rubin, differences
@@ -63,6 +64,7 @@ class Run(NamedTuple):
     predictions: list[pd.DataFrame]
     settings: Settings
     has_curves: bool
+    on_training_data: tuple[str, ...]  # the models that were fitted on the scored subjects
 
 
 def finish(
@@ -106,7 +108,8 @@ def finish(
     has_curves = any(
         x.predictions.kind is Kind.CURVES and x.interpolation == "linear" for x in models.values()
     )
-    return Run(scored, *between, apparent, risks, settings, has_curves)
+    seen = [k for k, x in models.items() if is_apparent(x.predictions, design.horizons[-1])]
+    return Run(scored, *between, apparent, risks, settings, has_curves, tuple(seen))
 
 
 def as_validation(

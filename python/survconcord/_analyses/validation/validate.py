@@ -28,6 +28,7 @@ from ..cross_validation.held_out import Needs
 from ..cross_validation.learners import Learners, Training
 from ..cross_validation.splits import Split, Splitter, as_splits
 from ..models import on_behalf_of
+from .checks import warn_of_stacking
 from .groups import Groups
 from .inputs import Inputs, data_sets, named_models, of_imputation
 from .internal import Internal, as_resamples, leaving_out_each
@@ -163,6 +164,7 @@ def validation(
     )
 
     with collect_warnings() as said, waiting("Validating", progress):
+        warn_of_stacking(cohort)
         runs = [work.run(inputs) for inputs in each]
     study = Study(
         horizons=tuple(design.horizons.tolist()),
@@ -172,6 +174,7 @@ def validation(
         n_models=len(named),
         risk_groups=tuple(cuts.tolist()) if isinstance(cuts, np.ndarray) else cuts or N_GROUPS,
         has_curves=runs[0].has_curves,
+        apparent=runs[0].on_training_data if optimism is None and cv is None else (),
         n_dropped=each[0].n_given - len(cohort),
         by=None if by is None else each[0].names.get("by", "subgroup"),
         centres=None if centres is None else each[0].names.get("centres", "centre"),

@@ -75,7 +75,7 @@ def draw(
             if not offered:
                 raise no_effect(name, f" on the plot {kind!r}")
             if wanted not in offered:
-                choices = ", ".join(map(repr, offered))
+                choices = ", ".join(f"{x:g}" if isinstance(x, float) else repr(x) for x in offered)
                 raise InputError(f"`{name}` must be one of {choices}; got {shown(wanted)}.", name)
             found = [one for one in found if getattr(one, name) == wanted]
     chosen = max(found, key=lambda one: one.at or 0)  # the first of the latest

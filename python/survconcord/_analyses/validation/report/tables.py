@@ -125,6 +125,13 @@ class AtHorizon:
         kind = "Optimism-corrected performance" if study.n_resamples else kind
         table = rows_of(self.result.table, group=ALL, at=self.at)
         notes = self._left_out("model", group=ALL)
+        if study.apparent:
+            notes.append(
+                f"Apparent performance: {listed(study.apparent)} had these subjects as training "
+                "data, which flatters a model. Cross-validation or the bootstrap corrects that."
+            )
+        if study.n_resamples:
+            notes.append("Each row is corrected by itself, so a ratio need not match its parts.")
         if self.guides:
             notes.append(" ".join(x for k, x in _GUIDES.items() if k in set(table["measure"])))
         parts = {model: rows_of(table, model=model) for model in models}
