@@ -1,13 +1,12 @@
 """A new process that scores one model, against one that only imports pandas."""
 
-import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import pandas as pd
-from measuring import HERE, Row, run_process, timed
+from measuring import Row, install_r_package, run_process, timed
 from workloads import GRID, cohort
 
 _PANDAS = "importing pandas"
@@ -54,11 +53,8 @@ def in_python() -> Iterator[Row]:
 
 
 def in_r() -> Iterator[Row]:
-    """The package in this checkout is measured, not whichever one is installed."""
     with tempfile.TemporaryDirectory() as folder:
-        source = shutil.copytree(HERE.parent / "r-package", f"{folder}/source")
-        install = f'install.packages("{source}", "{folder}", NULL, type = "source", quiet = TRUE)'
-        run_process("Rscript", "-e", install)
+        install_r_package(folder)
         ours, theirs = timed(
             *(
                 _uncached(

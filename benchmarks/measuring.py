@@ -2,6 +2,7 @@
 
 import os
 import resource
+import shutil
 import subprocess
 import time
 from collections.abc import Callable
@@ -57,6 +58,13 @@ def _processor_time() -> float:
 
 def run_process(*command: str, **environment: str) -> str:
     return subprocess.check_output(command, text=True, cwd=HERE, env=_ENVIRONMENT | environment)
+
+
+def install_r_package(folder: str) -> None:
+    """The package in this checkout is measured, not whichever one is installed."""
+    source = shutil.copytree(HERE.parent / "r-package", f"{folder}/source")
+    install = f'install.packages("{source}", "{folder}", NULL, type = "source", quiet = TRUE)'
+    run_process("Rscript", "-e", install)
 
 
 def check_agreement(who: str, theirs: float, ours: float) -> None:

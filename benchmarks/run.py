@@ -1,4 +1,4 @@
-"""Run every benchmark and rewrite the table and the plot in docs/performance.md.
+"""Run every benchmark and rewrite the tables in docs/performance.md.
 
 `make benchmark` runs this. It takes about fifteen minutes and 10 GB of memory.
 Given names, such as `first_call` or `scaling.linear`, it runs only those, and writes nothing.
@@ -20,6 +20,7 @@ BENCHMARKS = (
     "whole_validation.against_r",
     "whole_validation.of_a_million",
     "whole_validation.of_a_cox_model",
+    "whole_validation.of_a_cox_model_in_r",
     "whole_validation.with_centres_and_imputations",
     "whole_validation.of_the_report",
     "scaling.on_periods",

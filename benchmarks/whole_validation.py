@@ -1,6 +1,7 @@
 """Calibration, a whole validation and its report."""
 
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -9,12 +10,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import Row, check_agreement, run_process, timed
+from measuring import Row, check_agreement, install_r_package, run_process, timed
 from workloads import GRID, cohort
 
 import survconcord as sc
 
 AT = 50.0
+_COX_IN_R = """
+library(survival)
+frame <- read.csv(commandArgs(TRUE))
+seconds <- function(rows) {
+  data <- frame[seq_len(rows), ]
+  fit <- coxph(Surv(time, event) ~ x + shape, data, model = TRUE)
+  once <- function() system.time(suppressWarnings(survconcord::validation(fit, data, at = 50)))
+  min(replicate(3, sum(once()[1:2])))
+}
+cat(seconds(nrow(frame)), seconds(nrow(frame) / 10 + 1), "")
+cat(gsub("[^0-9]", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+"""
 
 
 def _frame(n: int) -> pd.DataFrame:
@@ -104,6 +117,22 @@ def of_a_cox_model() -> Iterator[Row]:
         "subjects by event times",
         matrix,
         unit="MB",
+    )
+
+
+def of_a_cox_model_in_r() -> Iterator[Row]:
+    frame = _frame(50_000)
+    with tempfile.TemporaryDirectory() as folder:
+        install_r_package(folder)
+        frame.to_csv(f"{folder}/a.csv", index=False)
+        Path(folder, "a.R").write_text(_COX_IN_R)
+        command = "Rscript", f"{folder}/a.R", f"{folder}/a.csv"
+        printed = run_process(*command, R_LIBS=folder, RETICULATE_PYTHON=sys.executable)
+    ours, tenth, kibibytes = map(float, printed.split())
+    yield Row("The same of R's `coxph`", ours, "a tenth of the subjects", tenth)
+    matrix = 8 * len(frame) * frame.event.sum() / 1e6
+    yield Row(
+        "Its whole process", kibibytes * 1024 / 1e6, "subjects by event times", matrix, unit="MB"
     )
 
 

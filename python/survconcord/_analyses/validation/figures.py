@@ -127,7 +127,9 @@ def over_time(
         )
         course = course_of(request, predictions, censoring, horizons)
         table = course._with_intervals(level, small)
-        yield table.assign(measure=measure.name, degrees=table["degrees_of_freedom"] if small else np.inf)
+        yield table.assign(
+            measure=measure.name, degrees=table["degrees_of_freedom"] if small else np.inf
+        )
 
 
 def joined(name: str, imputations: Sequence[Sequence[Part]], level: float) -> pd.DataFrame:
