@@ -321,8 +321,24 @@ def test_performance_on_the_training_data_is_called_apparent(data, cox):
 
 
 def test_stacked_imputations_and_falling_risks_are_warned_of(data):
-    with pytest.warns(sc.SurvConcordWarning, match="3 identical blocks of 500"):
+    with pytest.warns(sc.SurvConcordWarning, match="3 copies of the same 500"):
         sc.validation("x", pd.concat([data] * 3, ignore_index=True), at=3, **OUTCOME)
     risks = np.column_stack([true_risk(data, at) for at in (3, 2)])
     with pytest.warns(sc.CurveWarning, match="falls after time 2"):
         sc.validation(sc.Probability(risks, at=[2, 3]), data, **OUTCOME)
+
+
+def test_a_fit_keeps_its_entry_when_the_outcomes_are_named(data):
+    train = data[["x", "time", "event", "entry"]]
+    fit = require("lifelines").WeibullAFTFitter().fit(train, "time", "event", entry_col="entry")
+    expected = sc.validation(fit, data, at=3, entry="entry", **OUTCOME).table
+    assert_same(sc.validation(fit, data, at=3, **OUTCOME).table, expected)
+    with pytest.warns(sc.SurvConcordWarning, match="fitted with delayed entry"):
+        sc.auc(fit, data, (data["time"], data["event"]), at=3)
+
+
+def test_the_methods_say_what_a_learner_was_given(data):
+    frame = data[["x", "z", "time", "event", "sex", "w"]]
+    learner = require("sksurv.linear_model").CoxPHSurvivalAnalysis()
+    found = sc.validation(learner, frame, at=3, optimism=2, by="sex", weights="w", **OUTCOME)
+    assert "given x and z to learn from. The case weights were not used" in found.methods()

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._adapters.fitted import own_outcomes
 from .._adapters.origin import is_pandas
-from .._errors import InputError
+from .._errors import InputError, SurvConcordWarning, warn
 from .fitted import Fitted, as_named_frame, is_fitted, outcome_columns
 from .follow_up import split_outcomes
 from .predictions import Probability
@@ -41,7 +41,9 @@ def column(frame: Any, value: Any, argument: str) -> Any:
     return found
 
 
-def with_outcomes(given: Mapping[str, Any], y: Any, models: list[Any]) -> dict[str, Any]:
+def with_outcomes(
+    given: Mapping[str, Any], y: Any, models: list[Any], frame: Any
+) -> dict[str, Any]:
     """Fill in ``time`` and ``event``, as values or as names: from ``y``, or else from the fits."""
     named = {name: given.get(name) for name in BY_SUBJECT}
     has_names = named["time"] is not None or named["event"] is not None
@@ -62,6 +64,17 @@ def with_outcomes(given: Mapping[str, Any], y: Any, models: list[Any]) -> dict[s
             "be the names of columns.",
             name,
         )
+    for own_names in map(outcome_columns, models) if frame is not None else ():
+        if named["entry"] is None and own_names.get("entry") in frame.columns:
+            if isinstance(named["time"], str) and named["time"] == own_names.get("time"):
+                return named | {"entry": own_names["entry"]}
+            warn(
+                f"The model was fitted with delayed entry, and `data` has its column "
+                f"{own_names['entry']!r}, but the subjects are scored as if followed from time 0. "
+                "Pass `entry`, or leave that column out.",
+                SurvConcordWarning,
+                "entry-not-given",
+            )
     return named
 
 
@@ -117,7 +130,10 @@ def takes_a_model(function: Callable[Arguments, Result]) -> TakesAModel[Argument
         if len(arguments) not in (2, 3):
             raise InputError("A model must be followed by its `data`, and then by any `y`.", "data")
         model, data, y = (*arguments, None)[:3]
-        named, frame = with_outcomes(options, y, [model]), as_named_frame(data)
+        named, frame = (
+            with_outcomes(options, y, [model], as_named_frame(data)),
+            as_named_frame(data),
+        )
         options |= {k: column(frame, x, k) for k, x in named.items() if x is not None}
         given: Any = options.pop("time"), options.pop("event"), Fitted(model, data)
         return function(*given, **options)

@@ -8,6 +8,7 @@ import numpy as np
 from .._adapters import torch
 from .._adapters.sksurv import is_step_functions
 from .._errors import MEND_MISSING, NOT_MISSING, CurveWarning, InputError, no_effect, noting, warn
+from .._messages import by_language
 from .._scalars import as_flag
 from .._types import Floats, Numbers
 from .checks import match_subjects
@@ -135,7 +136,8 @@ def _read_probability(
             name,
         )
     refuse(np.isnan(values), values, name, NOT_MISSING, MEND_MISSING)
-    check_probabilities(values, name, "Divide percentages by 100. Pass a score as a bare vector.")
+    score = by_language("as a bare vector", command="with --risk")
+    check_probabilities(values, name, f"Divide percentages by 100. Pass a score {score}.")
     if (survival := as_flag(given.survival, "survival")) and cohort.competing is not None:
         raise InputError(
             "`survival=True` cannot be combined with competing risks, where 1 minus survival is "

@@ -25,20 +25,20 @@ def is_apparent(predictions: Predictions, at: float) -> bool:
 
 
 def warn_of_stacking(cohort: Cohort) -> None:
-    """Imputations or models in long form repeat the outcomes, block by block."""
+    """Imputations or models in long form repeat the outcomes, in blocks or row by row."""
     time, n = cohort.time, len(cohort)
     if cohort.units is not None:
         return
     for m in (m for m in range(min(n // _ENOUGH, 1000), 1, -1) if n % m == 0):
-        blocks = time.reshape(m, -1)
-        if (blocks[:, 0] == time[0]).all() and (blocks == blocks[0]).all():
-            if len(np.unique(blocks[0])) >= _ENOUGH:
+        for copies in (time.reshape(m, -1), time.reshape(-1, m).T):
+            is_alike = (copies[:, 0] == time[0]).all() and (copies == copies[0]).all()
+            if is_alike and len(np.unique(copies[0])) >= _ENOUGH:
+                remedy = by_language("pass a list of them", command="give --imputation")
                 warn(
-                    f"The outcomes repeat in {m} identical blocks of {n // m:,} rows, but each row "
-                    "is scored as a subject, so the intervals are too narrow. If these are "
-                    "imputations, "
-                    + by_language("pass a list of them.", command="give --imputation."),
+                    f"The outcomes are {m} copies of the same {n // m:,}, but each row is scored "
+                    "as a subject, so the intervals are too narrow. If they are imputations, "
+                    f"{remedy}.",
                     SurvConcordWarning,
                     "not-independent",
                 )
-            return
+                return

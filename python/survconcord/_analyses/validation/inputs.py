@@ -104,7 +104,7 @@ class Inputs:
     ) -> "Inputs":
         frame = as_named_frame(data)
         data = data if frame is None else frame
-        named = dict(given) | with_outcomes(given, y, [*models.values()])
+        named = dict(given) | with_outcomes(given, y, [*models.values()], frame)
         by_subject = {k: column(frame, x, k) for k, x in named.items() if x is not None}
         by_subject = {
             k: x if hasattr(x, "take") and not comes_from(x, "polars") else _vector(x, k)

@@ -116,9 +116,8 @@ class Internal:
                 del scored.numbers[key]
                 scored.left_out[key] = "it could not be computed in most of the resamples"
             else:
-                scored.numbers[key] = number._replace(
-                    value=number.value - float(np.mean(found[key]))
-                )
+                corrected = np.clip(number.value - np.mean(found[key]), *number.limits)
+                scored.numbers[key] = number._replace(value=float(corrected))
         self._warn_of_memorising(scored, found)
         return scored, apparent, models
 

@@ -26,6 +26,7 @@ class Study:
     by: str | None = None  # the name of the column, or "subgroup"
     centres: str | None = None
     n_imputations: int = 1
+    predictors: tuple[str, ...] = ()  # the columns that were handed to unfitted models
     n_folds: int | None = None
     leaves_out: str | None = None  # the column whose values were left out in turn
     n_halves: int | None = None
@@ -153,8 +154,18 @@ def _on_uncertainty(study: Study) -> list[str]:
     return sentences
 
 
+def on_refitting(study: Study) -> list[str]:
+    """What the models that were fitted here were given."""
+    if not (study.n_folds or study.n_resamples):
+        return []
+    names = study.predictors
+    columns = listed(names) if len(names) <= 20 else f"{len(names):,} columns"
+    sentences = [f"The models were given {columns} to learn from."] * bool(names)
+    return sentences + ["The case weights were not used in fitting."] * study.settings.weighted
+
+
 def _on_design(study: Study) -> list[str]:
-    sentences = []
+    sentences = on_refitting(study)
     if study.apparent:
         sentences.append(
             f"The performance of {listed(study.apparent)} is apparent: it was measured on the "

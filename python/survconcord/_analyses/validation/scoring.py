@@ -184,9 +184,7 @@ class _Work:
         for measure in (UNO, HARRELL):
             self.add(measure, ranking, replace(quiet, shared=True))
         if kind is Kind.SCORES:
-            self.leave_out(
-                OF_RISKS, "a score only ranks. If it is a probability, say so with its horizon"
-            )
+            self.leave_out(OF_RISKS, "a score only ranks. A risk must be given as a probability")
         else:
             self.add_risks(predictions, options)
         if self.design.checks:

@@ -63,7 +63,6 @@ def at_horizon(scope: Scope, extras: Extras) -> Found:
         is_rare = status.ratio(status.case).estimate < 0.02  # so the thresholds must be finer
         curve = net_benefits(*given, None, confidence, 1000 if is_rare else 100)
         found.tables["decision_curves"] = curve._with_degrees
-        found.notes += curve.notes
     if extras.thresholds is not None and is_score:
         found.notes.append("The thresholds are risks, so a score has no results at them.")
     elif extras.thresholds is not None:

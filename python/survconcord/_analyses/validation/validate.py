@@ -179,6 +179,7 @@ def validation(
         by=None if by is None else each[0].names.get("by", "subgroup"),
         centres=None if centres is None else each[0].names.get("centres", "centre"),
         n_imputations=len(each),
+        predictors=tuple(map(str, getattr(each[0].covariates, "columns", ()))) if internal else (),
         n_folds=None if cv is None else len(work.splits),
         leaves_out=leaves_out,
         n_halves=halvings,

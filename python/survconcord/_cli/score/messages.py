@@ -52,6 +52,8 @@ class Command(Language):
     def setting(self, name: str, value: str) -> str:
         if name == "censoring":
             return "--censoring by_risk"
+        if name == "survival":
+            return "--event-free"
         switches = {"True": flag(name), "False": flag(f"no_{name}")}
         return switches.get(value, f"{self.argument(name)} {value}")
 

@@ -14,6 +14,8 @@ from ..files.names import key, quote
 from ..files.read_options import ReadOptions, flag
 from ..files.source import STANDARD_INPUT
 
+ON_ORIGINAL = "If one is the data before imputing, choose the others with --where."
+
 
 def read_imputations(options: Namespace) -> list[Dataset]:
     """A single data set, unless a flag speaks of imputations."""
@@ -37,10 +39,14 @@ def read_imputations(options: Namespace) -> list[Dataset]:
     if STANDARD_INPUT in (*options.files, options.outcomes):
         raise InputError("--imputation reads the files several times, so none can be -.")
     others = [one for one in reading.where if key(one[0]) != key(column)]
-    return [
-        read_dataset(options.files, replace(reading, where=[*others, (column, value)]))
-        for value in values_of(column, options.files[0], reading, "imputation")
-    ]
+    datasets = []
+    for value in values_of(column, options.files[0], reading, "imputation"):
+        one = replace(reading, where=[*others, (column, value)])
+        try:
+            datasets.append(read_dataset(options.files, one))
+        except InputError as error:
+            raise InputError(f"In imputation {quote(value)}: {error} {ON_ORIGINAL}") from error
+    return datasets
 
 
 def models_of(dataset: Dataset, options: Namespace) -> dict[str, tuple[Model, Any]]:

@@ -19,7 +19,7 @@ from ..score.findings import censoring_of
 from ..score.messages import explain
 from ..score.provenance import as_paragraphs, describe_files, notes
 from ..score.run import deliver, on_reading, running
-from .reading import frame_of, models_of, read_imputations
+from .reading import ON_ORIGINAL, frame_of, models_of, read_imputations
 
 
 def run(options: Namespace) -> None:
@@ -51,7 +51,7 @@ def run(options: Namespace) -> None:
 def _validate(datasets: list[Dataset], options: Namespace) -> Validation:
     each = [models_of(dataset, options) for dataset in datasets]
     if len({(len(one), x.n_dropped) for one, x in zip(each, datasets, strict=True)}) > 1:
-        raise InputError("The imputations must hold the same models, for the same subjects.")
+        raise InputError(f"The imputations differ in their models or subjects. {ON_ORIGINAL}")
     by_model = zip(*([x for _, x in one.values()] for one in each), strict=True)
     models = {k: [*x] if x[1:] else x[0] for k, x in zip(each[0], by_model, strict=True)}
     frames, columns = zip(*(frame_of(dataset, options) for dataset in datasets), strict=True)
@@ -77,7 +77,14 @@ def _validate(datasets: list[Dataset], options: Namespace) -> Validation:
         if len(datasets) > 1:  # a line of the first would mislead
             raise type(error)(str(error)) from error
         places = {name: place for name, (place, _) in each[0].items()}
-        raise explain(error, replace(datasets[0], models=places)) from error
+        said = explain(error, replace(datasets[0], models=places))
+        if (
+            isinstance(error, InputError)
+            and error.model
+            and places[error.model].risk_column is None
+        ):
+            said = InputError(f"{said} If a column holds risks by a horizon, give --probability.")
+        raise said from error
 
 
 def _with_reading(

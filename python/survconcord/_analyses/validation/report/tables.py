@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...._results.wording import listed
 from ..contents import Contents
+from ..methods import on_refitting
 from ..scoring import ALL
 from .cells import CALIBRATION, DASH, DISCRIMINATION, OVERALL, ROWS, moment, number, pvalue, span
 from .table import Table
@@ -90,7 +91,7 @@ def cohort(result: Contents, horizons: Sequence[float]) -> Table:
             rows.append(
                 [
                     label if grouping else f"By time {moment(at)}",
-                    *(f"{row[name]:,}" for name in counts),
+                    *(DASH if math.isnan(row[name]) else f"{row[name]:,.0f}" for name in counts),
                     number(row["observed_risk"], significant=3),
                     "not reached" if math.isnan(median) else f"{median:,.{decimals}f}",
                 ]
@@ -130,6 +131,7 @@ class AtHorizon:
                 f"Apparent performance: {listed(study.apparent)} had these subjects as training "
                 "data, which flatters a model. Cross-validation or the bootstrap corrects that."
             )
+        notes += on_refitting(study)
         if study.n_resamples:
             notes.append("Each row is corrected by itself, so a ratio need not match its parts.")
         if self.guides:
