@@ -6,6 +6,7 @@
 #' censoring weights.
 #'
 #' @inheritParams evaluate
+#' @inheritParams td_uno
 #' @param models One model, or a named list of them. A model is a fit of any kind that [td_uno()] or
 #'   [td_uno_competing()] takes; a [probability()]; curves, as in [evaluate()]; or a score that is
 #'   higher for an earlier event. A string names a column of scores. A fit is asked for just the

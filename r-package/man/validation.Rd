@@ -105,6 +105,8 @@ as 200, or a list of each one's row numbers.}
 
 \item{rng}{A seed for the folds or resamples. By default \code{\link[=set.seed]{set.seed()}} governs them.}
 
+\item{progress}{Whether to show a progress bar. \code{NULL} leaves that to the core.}
+
 \item{confidence_level}{That of the intervals.}
 
 \item{small_sample}{Whether intervals and tests allow for few events or clusters, by Student's t.}

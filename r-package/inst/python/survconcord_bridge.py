@@ -252,8 +252,9 @@ def _times_read(time: Any, event: Any, index: Any = None, **options: Any) -> np.
     if index == "d_calibration":
         entry, tmin = options.get("entry"), options.get("tmin")
         cohort = as_cohort(time, event, entry=entry, tmin=tmin)
-        times = np.unique(_follow_up(cohort, as_options("survival", at=options["at"]).at or np.inf))
-        return times[np.linspace(0, len(times) - 1, min(len(times), _MOST_TIMES)).astype(int)]
+        end = as_options("survival", at=options["at"]).horizons.min(initial=np.inf)
+        own = np.unique(_follow_up(cohort, float(end)))
+        return np.take(own, np.linspace(0, len(own) - 1, min(len(own), _MOST_TIMES)).astype(int))
     censoring, plan = from_keywords(time, event, index, **options)
     times = plan.times_read(censoring)
     if options.get("rank_by") == "hazard" and options.get("tmin") is not None:
