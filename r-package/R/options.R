@@ -55,8 +55,8 @@ py_convention <- function(convention, argument) {
 }
 
 py_censoring <- function(censoring, argument) {
-  if (is.character(censoring)) {
-    py_scalar(censoring, argument)
+  if (identical(censoring, "by_risk")) {
+    censoring
   } else if (is.function(censoring)) {
     py_function(censoring, argument)
   } else if (inherits(censoring, "survconcord_censoring")) {

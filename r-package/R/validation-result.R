@@ -29,9 +29,9 @@ save_validation <- function(x, folder) {
 }
 
 #' @rdname survconcord_validation
-#' @param kind The figure of the report to show, as an image: `"calibration"`; `"auc"` or `"brier"`,
-#'   over time; or with `centres`, a forest plot: `"centres"`, `"centres_ratio"` or
-#'   `"centres_slope"`. Any other name is an error that lists those that `x` has.
+#' @param kind The figure of the report to show, as an image: `"calibration"`, `"decision_curve"`,
+#'   `"roc"`, `"risk_groups"` or `"d_calibration"`; `"auc"` or `"brier"`, over time; or with
+#'   `centres`, a forest plot: `"centres"`, `"centres_ratio"` or `"centres_slope"`.
 #' @param model,at,group Which one, by default that of the first model at the last horizon, for
 #'   everyone.
 #' @param ... Not used: anything given here gets a warning.

@@ -172,7 +172,7 @@ as_resamples <- function(optimism, kept, n) {
 # What R knows of a validation and the core does not.
 with_own_notes <- function(result, given, warnings) {
   cause <- cause_remark(given)
-  if (length(c(warnings, cause, given$dropped)) == 0) {
+  if (length(c(warnings, cause, given$dropped, given$learners)) == 0) {
     return(result)
   }
   groups <- given$dropped_groups[!is.na(given$dropped_groups)]

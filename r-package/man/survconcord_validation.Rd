@@ -15,9 +15,9 @@ save_validation(x, folder)
 
 \item{folder}{The folder to write in, which is made if need be.}
 
-\item{kind}{The figure of the report to show, as an image: \code{"calibration"}; \code{"auc"} or \code{"brier"},
-over time; or with \code{centres}, a forest plot: \code{"centres"}, \code{"centres_ratio"} or
-\code{"centres_slope"}. Any other name is an error that lists those that \code{x} has.}
+\item{kind}{The figure of the report to show, as an image: \code{"calibration"}, \code{"decision_curve"},
+\code{"roc"}, \code{"risk_groups"} or \code{"d_calibration"}; \code{"auc"} or \code{"brier"}, over time; or with
+\code{centres}, a forest plot: \code{"centres"}, \code{"centres_ratio"} or \code{"centres_slope"}.}
 
 \item{...}{Not used: anything given here gets a warning.}
 

@@ -71,14 +71,14 @@ def _with_notes(
     n_dropped: int,
     groups_dropped: Any,
 ) -> "sc.Validation":
-    """R checks its models, and must drop the incomplete rows before they predict."""
+    """R checks its models, drops incomplete rows before they predict, and keeps the predictors."""
     dropped = {**Counter([] if groups_dropped is None else groups_dropped), "all": n_dropped}
     return replace(
         found,
         cohort=found.cohort.assign(dropped=[dropped.get(x, 0) for x in found.cohort["group"]]),
         notes=(*warnings, *found.notes, *remarks),
         _n_warnings=found._n_warnings + len(warnings),
-        _study=found._study | {"n_dropped": n_dropped},
+        _study=found._study | {"n_dropped": n_dropped, "predictors": ()},
     )
 
 

@@ -45,7 +45,8 @@ test_that("the package's own environment is found, and a core of another version
   old <- local_environment("0.10.0")
   error <- first_error(old$root)
   expect_s3_class(error, "survconcord_core_error")
-  for (part in c("version 0.10.0", "needs 0.2.x", basename(old$root), "install_core(source)")) {
+  needs <- sub("[0-9]+$", "x", paste("needs", packageVersion("survconcord")))
+  for (part in c("version 0.10.0", needs, basename(old$root), "install_core(source)")) {
     expect_match(conditionMessage(error), part, fixed = TRUE)
   }
   expect_no_match(conditionMessage(error), "RETICULATE_PYTHON")

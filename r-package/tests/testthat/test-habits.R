@@ -24,7 +24,7 @@ test_that("a formula that does not mean one score is refused", {
   expect_input_error(harrell(~x, zoo), "on its left")
   expect_input_error(harrell(Surv(days, dead) ~ nothing, zoo), "nothing")
   expect_input_error(harrell(Surv(days, dead) ~ x + strata(arm), zoo, strata = site), "once")
-  expect_input_error(calibration(Surv(days, dead) ~ z + strata(arm), zoo, at = 9), "strata")
+  expect_input_error(d_calibration(Surv(days, dead) ~ z + strata(arm), zoo), "strata")
   expect_input_error(harrell(unseen_y, unseen$x, data = unseen), "without a formula")
 })
 

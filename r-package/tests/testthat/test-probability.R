@@ -31,7 +31,8 @@ test_that("another horizon, a grid and values that are no probabilities are refu
   expect_input_error(brier(unseen_y, probability(replace(risk, 3, 7), 30)), "position 3")
   expect_input_error(mean_auc(unseen_y, probability(risk, c(30, 40))), "column")
   expect_input_error(probability(risk), "`at`")
-  expect_input_error(probability("risk", 30), "numeric")
+  expect_input_error(probability(as.character(risk), 30), "numeric")
+  expect_input_error(brier(unseen_y, probability("risk", 30)), "numeric")
   expect_input_error(brier(unseen_y, 1 - stated), "`at` must be given")
 })
 

@@ -81,6 +81,7 @@ test_that("cv gives the numbers of cross_validate, and a column's name leaves ou
     measures <- c("td_uno", "auc", "brier")
     expect_close(numbers_of(v, name)[measures], coef(theirs)[paste0(name, ":", measures)])
   }
+  expect_no_match(v$methods, "to learn from") # the core sees only the numbers of the rows
   test$site <- letters[folds + 1]
   external <- validation(cox, test, outcome, at = 1000, cv = site, centres = "site")
   expect_close(numbers_of(external), numbers_of(v))

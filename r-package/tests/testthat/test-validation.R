@@ -116,7 +116,7 @@ test_that("missing values are an error, or are dropped and counted", {
   expect_close(v$cohort$dropped, c(4, tabulate(gaps$hormon[lost[1:3]] + 1, 2)))
   expect_setequal(v$predictions$subject, seq_len(343)[-lost])
   expect_close(na.action(v), lost)
-  expect_match(v$methods, "4 ")
+  expect_match(v$methods, "missing values (n = 4)", fixed = TRUE)
 })
 
 test_that("the checks of a model reach the notes, once", {
@@ -129,6 +129,11 @@ test_that("the checks of a model reach the notes, once", {
   expect_doubt(quietly(validation(update(fit, data = short), test, at = 1200)), "only up to time")
   cph <- rms::cph(Surv(rfstime, status) ~ size, short, y = TRUE)
   expect_input_error(validation(cph, test, at = c(500, 1200)), "predicts NA from time 1200")
+})
+
+test_that("a Cox model on its own training data is said to be apparent", {
+  expect_match(validation(fit, train, at = 1000)$methods, "is apparent")
+  expect_no_match(validation(fit, test, at = 1000)$methods, "is apparent")
 })
 
 test_that("calls that cannot be right are refused", {
