@@ -22,7 +22,7 @@ from workloads import GRID, cohort, start_stop_rows
 import survconcord as sc
 
 _RELEASE = "1653fae"
-_ROUNDS = 7
+_ROUNDS = 5
 
 Call = Callable[[], Any]
 
