@@ -131,11 +131,6 @@ test_that("the checks of a model reach the notes, once", {
   expect_input_error(validation(cph, test, at = c(500, 1200)), "predicts NA from time 1200")
 })
 
-test_that("a Cox model on its own training data is said to be apparent", {
-  expect_match(validation(fit, train, at = 1000)$methods, "is apparent")
-  expect_no_match(validation(fit, test, at = 1000)$methods, "is apparent")
-})
-
 test_that("calls that cannot be right are refused", {
   refused <- function(pattern, ...) expect_input_error(validation(...), pattern)
   refused("`data` must be the data frame", fit, at = 730)

@@ -159,7 +159,7 @@ def on_refitting(study: Study) -> list[str]:
     if not (study.n_folds or study.n_resamples):
         return []
     names = study.predictors
-    columns = listed(names) if len(names) <= 20 else f"{len(names):,} columns"
+    columns = listed(names) if 0 < len(names) <= 20 else f"{len(names):,} columns"
     sentences = [f"The models were given {columns} to learn from."] * bool(names)
     return sentences + ["The case weights were not used in fitting."] * study.settings.weighted
 
