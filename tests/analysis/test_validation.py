@@ -201,6 +201,7 @@ def test_identical_imputations_give_the_plain_result(data, cox):
     plain, pooled = (sc.validation(models, x, by="sex") for x in (data, [data] * 3))
     for name, table in vars(plain).items():
         if isinstance(table, pd.DataFrame) and name != "predictions":
+            table = table.assign(pvalue=np.nan) if name == "d_calibration" else table  # not pooled
             pd.testing.assert_frame_equal(vars(pooled)[name], table, check_dtype=False, obj=name)
 
 

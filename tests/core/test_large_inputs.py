@@ -40,6 +40,7 @@ SHAPES = {
 @pytest.mark.parametrize("layout", [np.asarray, np.asfortranarray, np.float32])
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 @pytest.mark.filterwarnings("ignore::survconcord.TieWarning")
+@pytest.mark.filterwarnings("ignore:The subjects had many times")  # the values are arbitrary
 def test_counts_are_exact_however_values_are_spread(shape, layout):
     time, event, surv, times = weibull_cohort(40_000, 6).curves
     time, surv = time.round(1).clip(times[0]), layout(shape(surv))

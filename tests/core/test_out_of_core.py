@@ -51,6 +51,7 @@ def test_lazy_curves_are_asked_for_in_blocks():
     ids=["plain", "weighted", "per-subject"],
 )
 @pytest.mark.usefixtures("both_paths")
+@pytest.mark.filterwarnings("ignore:.*the censoring weights add up")  # this G is arbitrary
 def test_dask_chunks_of_any_shape(options):
     array = require("dask.array").from_array(SURV, chunks=((7000, 0, 1, 12_999), 7))
     result = sc.td_uno(TIME, EVENT, array, TIMES, **options)

@@ -109,7 +109,12 @@ def as_before(result):
 
 
 def stored_numbers(thing):
-    return {path: x for path, x in GOLDEN.numbers(thing).items() if not path.endswith(NOT_STORED)}
+    def kept(found):
+        if not isinstance(found, dict):
+            return found
+        return {name: kept(x) for name, x in found.items() if name not in NOT_STORED}
+
+    return kept(GOLDEN.numbers(thing))
 
 
 def assert_same_numbers(old, new):

@@ -27,6 +27,7 @@ def test_harrell(agree, sample):
 @every_sample
 @with_and_without_tmax
 @pytest.mark.parametrize("trained", [False, True], ids=["own-g", "training-g"])
+@pytest.mark.filterwarnings("ignore:.*the censoring weights add up")  # the two follow-ups differ
 def test_uno(agree, sample, truncated, trained):
     tmax = sample.tmax if truncated else None
     risk = nearly_tied(sample.risk)

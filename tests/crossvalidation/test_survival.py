@@ -88,6 +88,7 @@ def test_floor_on_g(agree, sample):
 
 @every_index
 @pytest.mark.parametrize("convention", ["survival", "strict"])
+@pytest.mark.filterwarnings("ignore:.*events at the last time")  # as intended
 def test_events_and_censorings_share_the_last_time(agree, index, convention):
     sample = simulate(tied=True, censored=0.5)
     sample = replace(sample, time=np.minimum(sample.time, 4))

@@ -19,6 +19,7 @@ peer = require("SurvivalEVAL")
 @every_sample
 @with_and_without_tmax
 @pytest.mark.parametrize("index", ["harrell", "uno"])
+@pytest.mark.filterwarnings("ignore:.*the censoring weights add up")  # the two follow-ups differ
 def test_scores(agree, sample, truncated, index):
     tmax = sample.tmax if truncated else None
     risk = nearly_tied(sample.risk)

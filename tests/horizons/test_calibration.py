@@ -63,6 +63,7 @@ def test_nearly_equal_weights_give_nearly_the_jackknife(data):
 
 
 @pytest.mark.filterwarnings("ignore:In 1 of the calibration groups")
+@pytest.mark.filterwarnings("ignore:.*assumes proportional")  # the curves cross
 def test_the_bootstrap_is_that_of_fitting_each_resample_afresh(data):
     found = sc.calibration(*data.curves, at=3, n_resamples=15, rng=1)
     rng = np.random.default_rng(1)

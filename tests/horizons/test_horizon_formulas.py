@@ -11,9 +11,10 @@ from support import subject_by_subject as naive
 pytestmark = [
     pytest.mark.filterwarnings("ignore::survconcord.DirectionWarning"),
     pytest.mark.filterwarnings("ignore:G fell below:survconcord.CensoringWarning"),
+    pytest.mark.filterwarnings("ignore:Only . subject.*still followed"),
+    # The predictions here are arbitrary, and far from calibrated.
+    pytest.mark.filterwarnings("ignore:By at=. the mean predicted risk"),
 ]
-# The predictions here are arbitrary, and far from calibrated.
-pytestmark = pytest.mark.filterwarnings("ignore:By at=. the mean predicted risk")
 AT_ONE = {"auc": sc.auc, "brier": sc.brier, "scaled_brier": sc.scaled_brier}
 OVER_TIME = {"mean_auc": sc.mean_auc, "integrated_brier": sc.integrated_brier}
 HORIZONS = np.array([2.0, 3.0, 4.5, 5.0])

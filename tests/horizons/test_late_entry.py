@@ -113,7 +113,8 @@ def test_a_true_model_is_calibrated_under_heavy_truncation():
     assert fit.ici < 0.01
     groups = fit.groups
     assert (abs(groups.observed - groups.predicted) < 4 * groups.standard_error + 1e-3).all()
-    assert sc.calibration(*data, at=1.5).observed_expected < 0.85  # as if all had entered at 0
+    with pytest.warns(sc.CensoringWarning, match="depend on the predicted risk"):
+        assert sc.calibration(*data, at=1.5).observed_expected < 0.85  # as if all entered at 0
 
 
 @quiet

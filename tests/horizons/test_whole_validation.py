@@ -68,14 +68,14 @@ def test_competing_risks(data):
     expected = sc.td_uno_competing(*y, incidence, data.times, cause=2).estimate
     assert (plain.table["estimate"][0], len(plain.differences)) == (expected, 1)
 
-    models["score"] = data.score
+    models["score"], of_score = data.score, ["uno", "harrell", "auc"]
     found = sc.evaluate(*y, models, data.times, cause=2, at=3)
-    assert list(found.table["index"][4:]) == ["td_uno_competing", *AT_HORIZON, "auc"]
+    assert list(found.table["index"][4:]) == ["td_uno_competing", *AT_HORIZON, *of_score]
     expected = sc.brier(*y, incidence, data.times, cause=2, at=3).estimate
     assert found.results["a"]["brier"].estimate == expected
     assert "pseudo-values" in found.methods()
-    with pytest.raises(sc.InputError, match=r"Model 'score': It has risk scores.*Give `at`"):
-        sc.evaluate(*y, models, data.times, cause=2)
+    ranked = sc.evaluate(*y, models, data.times, cause=2).results["score"]["uno"]
+    assert ranked.estimate == sc.uno(*y, data.score, cause=2, convention="strict").estimate
 
 
 def test_a_warning_about_an_index_does_not_hide_one_about_the_horizon(data, tmp_path):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
-from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, cast, overload
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .._errors import InputError, SurvConcordWarning, warn
 from .fitted import Fitted, as_named_frame, is_fitted, outcome_columns
 from .follow_up import split_outcomes
 from .predictions import Probability
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BY_SUBJECT = ("time", "event", "entry", "id", "weights", "strata", "cluster")
 
@@ -109,12 +112,27 @@ class Model(Protocol):
     def fit(self) -> Callable[..., object]: ...
 
 
+class _Frame(Protocol):
+    @property
+    def __dataframe__(self) -> Callable[..., object]: ...
+
+
+class _Array(Protocol):
+    @property
+    def __dlpack__(self) -> Callable[..., object]: ...
+
+
 class TakesAModel(Protocol[Arguments, Result]):
     @overload
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result: ...
     @overload
     def __call__(
-        self, model: Model, data: object, y: object = None, /, **options: object
+        self,
+        model: Model,
+        data: "pd.DataFrame | _Frame | _Array",
+        y: object = None,
+        /,
+        **options: object,
     ) -> Result: ...
 
 

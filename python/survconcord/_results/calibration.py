@@ -64,8 +64,8 @@ class CalibrationEstimate(Estimate, float):
     _degrees: float | None = None
     _why_no_influence = " from each subject's influence, as the ICI and older results have none"
 
-    def __new__(cls, *fields: Any, **named: Any) -> CalibrationEstimate:
-        return float.__new__(cls, fields[1] if fields else named["estimate"])
+    def __new__(cls, index: str, estimate: float, *_: object, **__: object) -> CalibrationEstimate:
+        return float.__new__(cls, estimate)
 
     def __getnewargs__(self) -> tuple[Any, ...]:
         return self.index, self.estimate

@@ -246,9 +246,11 @@ def _warn_of_disagreement(slope: Linear, binomial: AtHorizon) -> None:
             if cohort.competing is None and len(np.unique(times)) <= min(10, len(times) / 10)
             else 2.7
         )
-        if abs(slope.estimate - other.estimate) > max(
-            needed * error, 0.1 * abs(other.estimate), 0.05
-        ):
+        own = standard_error(
+            cohort.contributions(slope.influence)
+        )  # a gap within it matters little
+        least = max(needed * error, own, 0.1 * abs(other.estimate), 0.05)
+        if abs(slope.estimate - other.estimate) > least:
             assumed = "proportional hazards up to `at`, in continuous time"
             if cohort.competing is not None:
                 assumed = "censoring that does not depend on risk"
