@@ -209,11 +209,14 @@ run_learner <- function(learner, rows) {
       "Give them to predict() as `newdata`."
     ))
   }
-  n_fitted <- if (inherits(entry[[1]], "coxph")) entry[[1]]$n else 0
-  if (!takes_test && "train" %in% used && n_fitted == nrow(rows$train) + nrow(rows$test)) {
+  if (!takes_test && "train" %in% used) check_rows_fitted(entry[[1]], rows)
+  entry
+}
+
+check_rows_fitted <- function(fit, rows) {
+  if (inherits(fit, "coxph") && fit$n == nrow(rows$train) + nrow(rows$test)) {
     raise_warning("model_warning", "The model was fitted on all of `data`, the test rows too.")
   }
-  entry
 }
 
 # A formula that was written outside the function would look for its `train` out there too. What is

@@ -75,7 +75,9 @@ with_own_strata <- function(options, predicted) {
       "predictors cannot be compared across its strata. Score their curves instead."
     )
   }
-  if (length(own) > 0 && !is.null(own[[1]])) options$strata <- within_both(options[["strata"]], own[[1]])
+  if (length(own) > 0 && !is.null(own[[1]])) {
+    options$strata <- within_both(options[["strata"]], own[[1]])
+  }
   options
 }
 

@@ -131,10 +131,7 @@ with_columns <- function(given, data, call) {
   given$titles <- c(by = "subgroup", centres = "centre", cv = Find(is_name, given$options["cv"]))
   for (name in c(per_row, outcome_parts)) {
     value <- given$options[[name]]
-    names_several <- is.character(value) && length(value) %in% 2:5 && all(value %in% names(data))
-    if (inherits(value, "formula") || names_several) {
-      input_error(name, "takes the name of one column. Join several with interaction().")
-    }
+    check_one_column(value, data, name)
     written <- do.call(substitute, list(as.name(name), call$frame))
     if (is_name(value)) {
       given$options[[name]] <- column(data, value, name)
@@ -144,6 +141,13 @@ with_columns <- function(given, data, call) {
     if (is_column && name %in% names(given$titles)) given$titles[name] <- as.character(written)
   }
   given
+}
+
+check_one_column <- function(value, data, argument) {
+  names_several <- is.character(value) && length(value) %in% 2:5 && all(value %in% names(data))
+  if (inherits(value, "formula") || names_several) {
+    input_error(argument, "takes the name of one column. Join several with interaction().")
+  }
 }
 
 from_columns <- function(x, data, argument) {
