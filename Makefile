@@ -8,7 +8,10 @@ CONDA := $(CURDIR)/.conda
 demo: .venv-demo/installed
 	@.venv-demo/bin/survconcord demo
 
-test: lint types docs test-install test-install-r test-r test-r-current test-python-oldest test-python
+# Each of the first targets uses one core, and pytest uses all.
+test: .venv/installed
+	$(MAKE) --jobs 2 test-r-current lint types docs test-r test-install test-install-r test-python-oldest
+	$(MAKE) test-python
 
 lint: .venv/installed
 	$(BIN)/ruff check

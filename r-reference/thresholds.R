@@ -10,7 +10,9 @@ library(prodlim)
 group_risk <- function(outcomes, times) {
   state <- factor(outcomes$event, 0:max(2, outcomes$event))
   late <- !is.null(outcomes$entry)
+  # nolint start: object_usage_linter. The formula below reads it.
   response <- if (late) Surv(outcomes$entry, outcomes$time, state) else Surv(outcomes$time, state)
+  # nolint end
   fit <- survfit(response ~ 1, weights = outcomes$weights, id = seq_along(state), timefix = FALSE)
   row <- findInterval(times, fit$time) + 1
   list(observed = c(0, fit$pstate[, 2])[row], standard_error = c(0, fit$std.err[, 2])[row])

@@ -139,7 +139,6 @@ DESIGNS = {
     "centres": {
         "10 centres of 200": partial(centres, 10, 200),
         "5 centres of 200": partial(centres, 5, 200),
-        "20 centres of 40": partial(centres, 20, 40),
     },
     "imputed": {
         "Imputed with the outcome": partial(imputed, True),

@@ -178,6 +178,10 @@ def test_calibrations(later, fresh, axes):
 def test_evaluations_and_cross_validations(later, fresh, axes):
     for name, new in fresh["evaluations"].items():
         old = later["evaluations"][name]
+        if len(new.table) > len(old.table):  # with `cause`, a score has gained its C-indices
+            assert list(GOLDEN.changes(stored_numbers(old), stored_numbers(new))) == []
+            assert "<table" in old._repr_html_()
+            continue
         assert_same_numbers(old, new)
         assert (old.methods(), old.small_sample) == (new.methods(), new.small_sample)
         assert_same_drawing(old.plot(axes()), new.plot(axes()))

@@ -112,16 +112,6 @@ class Model(Protocol):
     def fit(self) -> Callable[..., object]: ...
 
 
-class _Frame(Protocol):
-    @property
-    def __dataframe__(self) -> Callable[..., object]: ...
-
-
-class _Array(Protocol):
-    @property
-    def __dlpack__(self) -> Callable[..., object]: ...
-
-
 class TakesAModel(Protocol[Arguments, Result]):
     @overload
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result: ...
@@ -129,7 +119,7 @@ class TakesAModel(Protocol[Arguments, Result]):
     def __call__(
         self,
         model: Model,
-        data: "pd.DataFrame | _Frame | _Array",
+        data: "pd.DataFrame | np.ndarray[Any, Any]",
         y: object = None,
         /,
         **options: object,

@@ -185,7 +185,7 @@ def calibrate(
             replicates = (
                 _resample(model, predicted, how.resampling) if how.resampling else replicates
             )
-        if options.checks and not how.binomial and "slope" in found:
+        if options.checks and not how.binomial and "slope" in found and n_subjects >= 100:
             _warn_of_disagreement(found["slope"], binomial)
     for warning in (one for one in notes if not isinstance(one, Note)):
         issue(warning)
@@ -250,7 +250,9 @@ def _warn_of_disagreement(slope: Linear, binomial: AtHorizon) -> None:
             cohort.contributions(slope.influence)
         )  # a gap within it matters little
         least = max(needed * error, own, 0.1 * abs(other.estimate), 0.05)
-        if abs(slope.estimate - other.estimate) > least:
+        if (
+            abs(slope.estimate - other.estimate) > least and other.estimate > 0
+        ):  # else it is reversed
             assumed = "proportional hazards up to `at`, in continuous time"
             if cohort.competing is not None:
                 assumed = "censoring that does not depend on risk"
