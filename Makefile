@@ -9,7 +9,7 @@ demo: .venv-demo/installed
 	@.venv-demo/bin/survconcord demo
 
 # Each of the first targets uses one core, and pytest uses all.
-test: .venv/installed
+test:
 	$(MAKE) --jobs 2 test-r-current lint types docs test-r test-install test-install-r test-python-oldest
 	$(MAKE) test-python
 

@@ -84,5 +84,5 @@ def test_r_prints_the_table_that_a_tutorial_shows_for_python(page, printed_by_r)
 
 def test_r_gives_the_published_validation(printed_by_r):
     shown = printed_by_r["vignettes/validation.md"]
-    for row, value in {"Harrell's C-index": 0.652, "Uno's C-index": 0.635, "slope": 1.06}.items():
+    for row, value in {"Uno's C-index": 0.635, "Brier score": 0.225, "slope": 1.06}.items():
         assert re.search(rf"{row} +{value} ", shown)

@@ -321,7 +321,7 @@ class TestPlot:
         [
             ({"kind": "centres"}, "`kind` must be one of 'calibration'"),
             ({"model": "Score"}, "`model` must be one of 'Curves', 'Noisy'; got 'Score'"),
-            ({"at": 2}, "`at` must be one of 3.0; got 2"),
+            ({"at": 2}, "`at` must be one of 3; got 2"),
             ({"kind": "roc", "model": "Noisy"}, "`model` would have no effect"),
         ],
     )

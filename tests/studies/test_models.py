@@ -157,6 +157,7 @@ def test_predictions_keep_labels_and_ties_and_go_into_the_indices(make, small):
     [(nnet, "learning_rate", 1e-9, 0.02), (forest, "min_node_size", 10_000, 50)],
 )
 @pytest.mark.filterwarnings("ignore::survconcord.TieWarning")  # the useless forest is one leaf
+@pytest.mark.filterwarnings("ignore:The subjects had far fewer")  # one model learns nothing
 def test_the_scorer_tunes_it(make, parameter, useless, useful, small):
     search = selection.GridSearchCV(
         make(),

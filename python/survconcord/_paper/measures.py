@@ -8,7 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .. import CensoringWarning, ConcordanceResult, DirectionWarning, TieWarning, antolini, td_uno
+from .. import (
+    CensoringWarning,
+    ConcordanceResult,
+    DirectionWarning,
+    GridWarning,
+    TieWarning,
+    antolini,
+    td_uno,
+)
 from .._types import Numbers
 from ..models import NnetSurvival
 from ..simulate import Sample
@@ -47,6 +55,7 @@ def measure(
         warnings.simplefilter("ignore", CensoringWarning)
         warnings.simplefilter("ignore", DirectionWarning)
         warnings.simplefilter("ignore", TieWarning)
+        warnings.simplefilter("ignore", GridWarning)  # a study's grid is its own periods
         for convention, suffix in _SUFFIXES.items():
             result = index(*scored, convention=convention, se=False, **options)
             estimates[name + suffix] = result.estimate
