@@ -46,6 +46,7 @@ def main(wanted: list[str]) -> None:
     os.environ |= dict.fromkeys(
         ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"
     )
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     import report
 
     import survconcord as sc

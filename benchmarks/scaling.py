@@ -1,16 +1,24 @@
 """survconcord against itself and against the speed of memory."""
 
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-from measuring import Row, check_agreement, timed
+from measuring import Row, check_agreement, run_process, timed
 from workloads import GRID, cohort
 
 import survconcord as sc
 
 _TENTH = "a tenth of the subjects"
+_LOOP = """
+import survconcord as sc
+from workloads import cohort
+data = cohort({n}, periods=False)
+for _ in range(2000):
+    sc.uno(data.time, data.event, data.risk)
+"""
 
 
 def _td_uno(n: int, periods: bool, **options: Any) -> tuple[partial[Any], Any]:
@@ -59,7 +67,7 @@ def in_a_bootstrap() -> Iterator[Row]:
 
 
 def in_a_tuning_loop() -> Iterator[Row]:
-    """On each side of the size at which the kernels take over."""
+    """On each side of the size from which the kernels take even the first call."""
 
     def calls(n: int) -> list[Callable[[], Any]]:
         data = cohort(n, periods=False)
@@ -70,7 +78,16 @@ def in_a_tuning_loop() -> Iterator[Row]:
             linear,
         ]
 
-    works = "`uno`, 5,000", "`td_uno`, 5,000 x 100 periods", "The same, continuous times, `linear`"
-    for work, in_numpy, by_kernels in zip(works, calls(5000), calls(5001), strict=True):
-        ours, theirs = timed(in_numpy, by_kernels)
+    works = (
+        "`uno` in a loop, 5,000",
+        "`td_uno` in a loop, 5,000 x 100 periods",
+        "The same, continuous times, `linear`",
+    )
+    for work, small, large in zip(works, calls(5000), calls(5001), strict=True):
+        ours, theirs = timed(small, large)
         yield Row(work, ours, "5,001 rows", theirs)
+    fewer, more = (
+        partial(run_process, sys.executable, "-c", _LOOP.format(n=n)) for n in (3000, 5001)
+    )
+    ours, theirs = timed(fewer, more, repeats=3)
+    yield Row("A new process: 2,000 calls of `uno`, 3,000", ours, "5,001 rows", theirs)

@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from support.paths import use_numpy
 from survconcord._counting import size
 
 # Seeded, so that a failure repeats. No deadline, since the first example compiles the kernels.
@@ -31,8 +32,10 @@ pytest_runtest_call = pytest_runtest_setup  # a fixture may just have started R
 
 @pytest.fixture(scope="class", params=["numpy", "kernels"])
 def both_paths(request):
-    """Count a test's small cases in NumPy, as they would be, and again by the kernels."""
+    """Count a test's small cases in NumPy, as a first call would, and again by the kernels."""
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "kernels":
             patch.setattr(size, "SMALL", 0)
+        else:
+            use_numpy(patch)
         yield request.param

@@ -8,8 +8,9 @@ import pytest
 import survconcord as sc
 from support.cohorts import weibull_cohort
 from support.environment import require
+from support.paths import use_numpy
 from survconcord._counting import count, size
-from survconcord._counting.kernels import slabs
+from survconcord._counting.kernels import segmented, slabs
 
 pytestmark = pytest.mark.filterwarnings("ignore::survconcord.SurvConcordWarning")
 
@@ -39,7 +40,7 @@ OPTIONS = {
 
 @pytest.fixture(autouse=True)
 def every_pair(monkeypatch):
-    monkeypatch.setattr(count, "_RANK_COSTS", (np.inf, 0, 0))
+    use_numpy(monkeypatch)
 
 
 def linear(surv, options, store=np.asarray):
@@ -73,21 +74,37 @@ def test_slabs(monkeypatch, shape, options):
 
 @pytest.mark.parametrize("options", OPTIONS.values(), ids=OPTIONS)
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
-def test_ranks(monkeypatch, shape, options):
+def test_a_loop_gets_the_bits_of_a_first_call(monkeypatch, shape, options):
     def results():
         surv, given = shape(DATA.surv), {"time": TIME, "event": DATA.event} | options
         scores = np.where(abs(DATA.risk) > 2, DATA.risk * np.inf, -surv[:, 2])
         in_blocks = {"store": lambda s: sc.LazyCurves(np.array, s, 299)}
-        return [
+        found = [
+            linear(surv, options),
             linear(surv, options | {"time": np.ceil(given["time"] * 3) / 3}),
             linear(surv, options | {"interpolation": "previous"}, **in_blocks),
             sc.evaluate(models={"a": scores}, **given).results["a"],
         ]
+        return [
+            (one.estimate, one.influence.tolist(), one.by_time.fillna(-1).to_dict("list"))
+            for by_name in found
+            for one in by_name.values()
+        ]
 
-    expected = results()
-    monkeypatch.setattr(count, "_RANK_COSTS", (0, 0, 0))
-    for ours, theirs in zip(results(), expected, strict=True):
-        assert_same(ours, theirs)
+    monkeypatch.setattr(count, "_FEW_PAIRS", 0)
+    first = results()
+    monkeypatch.setattr(size, "_KERNELS", segmented.__name__)
+    if "censoring" not in options and options is not OPTIONS["tolerance"]:
+        monkeypatch.setattr(count, "_count_in_numpy", None)
+    assert results() == first
+
+
+def test_weights_that_rounding_would_change_stay_with_numpy(monkeypatch):
+    monkeypatch.setattr(size, "_KERNELS", segmented.__name__)
+    monkeypatch.setattr(count, "_FEW_PAIRS", 0)
+    monkeypatch.setattr(count, "_count_by_kernels", None)
+    found = sc.harrell([1, 2, 3], [1, 1, 0], [3, 2, 1], weights=[1, 1e-7, 1e-7])
+    assert found.concordant == pytest.approx(2e-7 + 1e-14, rel=1e-12, abs=0)
 
 
 def test_slabs_of_lazy_curves_and_dask_arrays(monkeypatch):

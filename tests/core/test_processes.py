@@ -41,7 +41,7 @@ assert not search.count_block.signatures and not dense._along_rows.signatures
 """)
 
 
-def test_a_small_problem_never_loads_numba():
+def test_a_few_small_problems_do_not_load_numba():
     python("""
 from support.cohorts import weibull_cohort
 from survconcord._counting.size import SMALL
@@ -55,6 +55,18 @@ sc.mean_auc(time, event, surv, times, at=[1, 2], censoring=G)
 sc.bootstrap(time, event, models, times, n_resamples=2, censoring=G)
 sc.bootstrap(time, event, models, times, n_resamples=2)
 assert "numba" not in sys.modules
+""")
+
+
+def test_a_long_loop_loads_the_kernels_and_keeps_its_bits():
+    python("""
+from support.cohorts import weibull_cohort
+data, found = weibull_cohort(5000), set()
+weights = np.random.default_rng(0).uniform(0.5, 2, 5000)
+for _ in range(100):
+    result = sc.uno(data.time, data.event, data.risk, weights=weights)
+    found.add((result.estimate, result.influence.tobytes()))
+assert "numba" in sys.modules and len(found) == 1
 """)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from .._conventions import Side
 from .._counting import CASE, CENSORED, COMPETING
 from .._counting.arrays import accumulate
-from .._counting.size import is_short
+from .._counting.size import is_short, kernels_are_loaded
 from .._counting.timeline import Timeline
 from .._types import Floats, Integers
 from .weights import Chance
@@ -48,7 +48,7 @@ class KaplanMeierFit:
         timeline = self.timeline
         accumulate(exposure, timeline.stratum_bounds, backwards=True)
         censored, spared, strata = _risk_sets(timeline, self.censoring_first)
-        if not is_short(len(timeline.order)):
+        if not is_short(len(timeline.order)) or kernels_are_loaded():
             from .._counting.kernels import loops
 
             subjects = self.censoring_first, timeline.bounds, timeline.order

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import Floats, Integers, Positions
-from .size import is_short, is_small
+from .size import is_short, is_small, kernels_are_loaded
 from .threads import run, thread_count
 
 _SHARE = 400_000  # values; fewer are taken before another thread has started
@@ -79,13 +79,13 @@ def spread(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
 def sort_ranges(values: Floats, carried: Positions, starts: Integers, stops: Integers) -> None:
     """Sort ``values[start:stop]`` stably and in place for each range; ``carried`` moves too."""
     values += 0.0  # -0.0 becomes 0.0, which it equals
-    if not is_small(len(values)):
+    if not is_small(len(values)) or kernels_are_loaded():
         from .kernels.radix import radix_sort
 
         radix_sort(values, carried, starts, stops)
         return
     part, inside = spread(starts, stops)
-    order = inside[stable_order(values[inside], part)]
+    order = inside[np.lexsort((values[inside], part))]
     values[inside], carried[inside] = values[order], carried[order]
 
 
@@ -119,12 +119,3 @@ def distinct(values: Floats) -> tuple[Floats, Integers]:
     rank = np.empty_like(order)
     rank[order] = opens.cumsum() - 1
     return ranked[opens], rank
-
-
-def stable_order(values: Floats, part: Integers) -> Integers:
-    """``lexsort((values, part))`` of a short vector, by NumPy's unstable but far quicker sorts."""
-    n, order = len(values), values.argsort()
-    in_order, rank = values[order], np.zeros(n, np.int64)
-    np.cumsum(in_order[1:] != in_order[:-1], out=rank[1:])
-    keys: Integers = np.sort((part[order] * n + rank) * n + order)
-    return keys % n

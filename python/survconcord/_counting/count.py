@@ -1,27 +1,59 @@
 """The choice of how to count pairs."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from .._types import Floats
 from .contest import Contest, PairCounts, TimedCurves
 from .curves import rows_in_block
 from .every_pair import EveryPair
-from .ranks import ByRank
 from .reading import LINE
-from .segments import Segments, split
-from .size import is_small
+from .segments import split
+from .size import is_small, kernels_pay
 
 _SLAB_COST = 10  # a control's visit to a slab takes about as long as this many to segments
-# What a count by rank costs, in comparisons of a pair: to begin, for a segment, for a far control.
-_RANK_COSTS = 150_000, 300, 5
+_FEW_PAIRS = 200_000  # which NumPy compares before the kernels have set out their tables
+_MOST_ROUNDING = 1e-10  # of any weight, relative to itself
 
 
 def count_pairs(contest: Contest) -> PairCounts:
-    readings, predictions = contest.readings(), contest.predictions
-    if is_small(contest.pairing.n_rows):
-        return _count_in_numpy(contest)
+    pairing = contest.pairing
+    if not is_small(pairing.n_rows):
+        return _count_by_kernels(contest)
+    n_pairs = int((pairing.control_stop - pairing.control_start).sum())
+    if n_pairs > _FEW_PAIRS and (exact := _with_exact_sums(contest)):
+        return _count_by_kernels(exact) if kernels_pay(n_pairs) else _count_in_numpy(exact)
+    return _count_in_numpy(contest)
+
+
+def _with_exact_sums(contest: Contest) -> Contest | None:
+    """The contest with weights that add up exactly in any order, so that all ways of counting give
+    the same bits. None if it has no such weights.
+    """
+    if contest.survival or contest.convention.tie_credit not in (0, 0.5, 1):
+        return None
+    of_cases, of_controls = _rounded(contest.case_weights), None
+    given = contest.control_weight
+    if of_cases is None or (given is not None and (of_controls := _rounded(given)) is None):
+        return None
+    return replace(contest, case_weights=of_cases, control_weight=of_controls)
+
+
+def _rounded(weights: Floats) -> Floats | None:
+    """Multiples of the last digit that their total can hold, with room for halves and for a row
+    that stands twice. That costs about what adding them up does. None if some are too small for it.
+    """
+    unit = 4 * np.spacing(weights.sum(axis=-1, keepdims=True))
+    rounded: Floats = np.rint(weights / unit) * unit
+    return rounded if (np.abs(rounded - weights) <= _MOST_ROUNDING * weights).all() else None
+
+
+def _count_by_kernels(contest: Contest) -> PairCounts:
     from .kernels.segmented import count_by_segment
     from .kernels.slabs import count_by_slab, slab_bounds
 
+    readings, predictions = contest.readings(), contest.predictions
     segments = split(contest.pairing, readings, all_near=not readings)
     if isinstance(predictions, TimedCurves) and predictions.reading.rule == LINE:
         bounds = slab_bounds(contest)
@@ -33,33 +65,17 @@ def count_pairs(contest: Contest) -> PairCounts:
 def _count_in_numpy(contest: Contest) -> PairCounts:
     timed, pairing, survival = contest.as_curves(), contest.pairing, contest.survival
     width = max(len(timed.curves.times), len(survival.curves.times) if survival else 0)
-    values = contest.case_values()
-    every_pair = EveryPair(
+    work = EveryPair(
         pairing,
         timed.reading.take(pairing.event_time),
-        *contest.tie_band()(values),
+        *contest.tie_band()(contest.case_values()),
         contest.case_weights,
         contest.convention.tie_credit,
         censoring_column=survival.column[pairing.event_time] if survival else np.empty(0, int),
         floor=survival.floor if survival else 0.0,
         rising=timed.curves.rising,
     )
-    segments = _segments_worth_ranking(contest)
-    work = ByRank(every_pair, segments, values) if segments else every_pair
     block_rows = rows_in_block(timed.curves, width)
-    by_control, totals = contest.visit_controls(work, block_rows, 4 * len(values))
+    by_control, totals = contest.visit_controls(work, block_rows, 4 * len(pairing.event_time))
     concordant, tied, comparable, floored = totals.reshape(4, -1)
     return PairCounts(concordant, tied, comparable, floored > 0, by_control)
-
-
-def _segments_worth_ranking(contest: Contest) -> Segments | None:
-    """None where it is quicker to compare every pair: with few pairs, or few cases to a segment."""
-    pairing, readings = contest.pairing, contest.readings()
-    to_begin, for_segment, for_control = _RANK_COSTS
-    n_pairs = int((pairing.control_stop - pairing.control_start).sum())
-    if contest.survival or n_pairs < to_begin:
-        return None
-    segments = split(pairing, readings, all_near=not readings)
-    n_far = segments.far_stop - segments.far_start
-    cost = to_begin + for_segment * np.count_nonzero(n_far) + for_control * n_far.sum()
-    return segments if cost <= n_pairs else None

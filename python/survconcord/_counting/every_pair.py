@@ -63,7 +63,7 @@ class EveryPair:
                     by_row[k, :, span] += np.einsum("wi,ij->wj", self.case_weights[:, cases], pairs)
 
         if survival is None:
-            by_row[2] = add_comparable(first, stop, weight, self.case_weights, by_case[2])
+            by_row[2] = _add_comparable(first, stop, weight, self.case_weights, by_case[2])
         outputs[0::2, order] = by_row[0] + self.tie_credit * by_row[1]
         outputs[1::2, order] = by_row[2]
 
@@ -75,7 +75,7 @@ class EveryPair:
         return combine(rule, curves[left[cases]], curves[right[cases]], fraction[cases, None])
 
 
-def add_comparable(
+def _add_comparable(
     first: Integers, stop: Integers, weight: Floats, case_weights: Floats, by_case: Floats
 ) -> Floats:
     """Add the weight of each case's controls to ``by_case``; return that of each row's cases."""
