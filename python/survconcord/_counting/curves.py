@@ -89,7 +89,8 @@ class Curves:
     def sample(self) -> NDArray[Any]:
         """The rows ``sampled``, without predicting them again."""
         if not self._sample:
-            runs = np.split(self.sampled, np.flatnonzero(np.diff(self.sampled) > 1) + 1)
+            rows = self.sampled
+            runs = [rows] if rows[-1] < len(rows) else rows.reshape(-1, _RUN)
             self._sample[:] = [np.concatenate([self.rows(run[0], run[-1] + 1) for run in runs])]
         return self._sample[0]
 

@@ -38,12 +38,12 @@ def judge(curves: Curves, blocks: Sequence[Flaws]) -> None:
     """Refuse the curves or warn of them, if the flaws of all their blocks call for it."""
     if curves.judged.is_set() or not blocks:
         return
-    found = np.array(blocks)
-    telling, deformed, turning, straying, far = map(int, found[:, :5].sum(axis=0))
+    found = list(zip(*blocks, strict=True))
+    telling, deformed, turning, straying, far = (int(sum(counts)) for counts in found[:5])
     if (deformed and 2 * deformed >= telling) or 2 * far > max(turning, straying):
         raise describe_invalid(curves)
     curves.judged.set()
-    turn, stray = found[:, 5:].max(axis=0)
+    turn, stray = map(max, found[5:])
     flaws = []
     if turning:
         flaws.append(
@@ -111,10 +111,10 @@ class InvalidCurvesError(Exception):
 def find_flaws(rows: NDArray[Any], rising: bool, small: bool) -> list[Flaws]:
     """Check a block quickly, and measure its flaws only if that check finds any."""
     if not small:
-        from .kernels.validity import is_valid
+        from .kernels.validity import n_moving
 
-        if is_valid(as_block(rows), -1.0 if rising else 1.0):
-            return [flawless(rows)]
+        if (moving := n_moving(as_block(rows), -1.0 if rising else 1.0)) >= 0:
+            return [Flaws(moving, 0, 0, 0, 0, 0, 0)]
     step = max(1, _PIECE // rows.shape[1])
     pieces = (np.asarray(rows[i : i + step], np.float64) for i in range(0, len(rows), step))
     return [flawless(one) if _is_valid(one, rising) else _measure(one, rising) for one in pieces]

@@ -54,8 +54,9 @@ def columns_before(grid: Floats, times: Floats, inclusive: bool) -> Integers:
 
 def _was_float32(times: Floats) -> bool:
     """Whether a sample of them fit in 24 bits, without being round numbers that any type holds."""
-    sample = times[:: 1 + len(times) // 64]
-    return not np.count_nonzero(np.frexp(sample)[0] % 2**-24) and bool((sample % 2**-10).any())
+    sample = times[:: 1 + len(times) // 64] * 1024.0
+    is_round = not np.count_nonzero(sample != np.rint(sample))
+    return not (is_round or np.count_nonzero(sample.view(np.int64) & (1 << 29) - 1))
 
 
 def reading_at(grid: Floats, times: Floats, method: str) -> Reading:

@@ -6,7 +6,6 @@ is safe after a fork and beside torch and R, which Numba's own parallel layers a
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 from typing import TypeVar
 
@@ -42,10 +41,12 @@ def run(
     tasks: Sequence[Callable[[], Result]], parallel: bool = True, abandoned: Event | None = None
 ) -> Iterator[Result]:
     """Yield the tasks' results in order. After an error or Ctrl-C, ``abandoned`` is set."""
-    workers = min(thread_count(), len(tasks)) if parallel else 1
+    workers = min(thread_count(), len(tasks)) if parallel and len(tasks) > 1 else 1
     if workers <= 1:
         yield from (task() for task in tasks)
         return
+    from concurrent.futures import ThreadPoolExecutor  # a small first call need not wait for it
+
     pool = ThreadPoolExecutor(workers, thread_name_prefix="survconcord")
     try:
         yield from pool.map(lambda task: task(), tasks)

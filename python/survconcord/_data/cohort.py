@@ -68,6 +68,13 @@ class Cohort:
         """Each row's group on the timeline: those who share its stratum and its time."""
         return self.timeline.group_of_subjects()
 
+    @property
+    def in_time(self) -> Integers:
+        """The rows in order of time, whatever their strata. At one time the censored come last."""
+        return (
+            self.timeline.order if self.strata is None else np.lexsort((self.censored, self.time))
+        )
+
     def reweigh(self, weights: Floats) -> "Cohort":
         """The same subjects under other case weights. They need not be sorted again."""
         other = replace(self, weights=weights)
@@ -102,6 +109,10 @@ class Cohort:
     @cached_property
     def case_weights(self) -> Floats:
         return np.ones(len(self)) if self.weights is None else self.weights
+
+    @property
+    def mean_weight(self) -> float:
+        return 1.0 if self.weights is None else float(self.weights.mean())
 
     @property
     def stratum(self) -> Integers:
@@ -148,8 +159,12 @@ class Cohort:
 
     def n_followed(self, at: float) -> int:
         """The subjects who are still under observation, and free of any event, at a time."""
-        followed = (self.time > at) | ((self.time == at) & self.censored)
-        return int(np.count_nonzero(followed & self.entered(at) & (self.case_weights > 0)))
+
+        def count() -> int:
+            followed = (self.time > at) | ((self.time == at) & self.censored)
+            return int(np.count_nonzero(followed & self.entered(at) & (self.case_weights > 0)))
+
+        return self.memo.once(("followed", at), count)
 
     @cached_property
     def event_times(self) -> Floats:

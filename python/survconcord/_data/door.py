@@ -91,7 +91,7 @@ def read_predictions(
     """A function of time that comes without ``times`` is evaluated at the times ``wanted``."""
     with noting() as notes:
         predictions = _read(value, times, kind, name, cohort, options, wanted)
-    return replace(predictions, notes=tuple(notes))
+    return replace(predictions, notes=tuple(notes)) if notes else predictions
 
 
 def _read(
@@ -106,7 +106,7 @@ def _read(
         value = value.scores(cohort)
     if kind is Kind.CURVES:
         curves = as_curves(value, times, len(cohort), wanted, name)
-        curves = replace(curves, rising=cohort.cause is not None)
+        curves = curves if cohort.cause is None else replace(curves, rising=True)
         match_subjects(cohort.labels, name, curves)
         return PredictedCurves(name, curves, cohort, labels=curves.labels)
     if times is not None:

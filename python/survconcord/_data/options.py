@@ -55,6 +55,9 @@ class Settings:
         return settings | own
 
 
+_SETTINGS = [one.name for one in fields(Settings)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options(Settings):
     """The settings, with the options that change no estimate."""
@@ -66,7 +69,7 @@ class Options(Settings):
 
     @property
     def settings(self) -> Settings:
-        return Settings(**{one.name: vars(self)[one.name] for one in fields(Settings)})
+        return Settings(**{name: vars(self)[name] for name in _SETTINGS})
 
     @property
     def horizons(self) -> Floats:

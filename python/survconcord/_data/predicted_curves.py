@@ -72,27 +72,31 @@ class PredictedCurves(Predictions):
 
     def mean_risk(self, times: Floats, interpolation: str) -> Floats:
         """That of a sample of the curves, which costs no pass over them."""
-        mean = self.curves.sample().mean(axis=0, dtype=np.float64)
-        risk = np.append(mean if self.curves.rising else 1 - mean, 0).clip(0, 1)  # column -1 is 0
+        sample, grid = self.curves.sample(), self.curves.times
+        mean = sample.sum(axis=0, dtype=np.float64) / len(sample)
+        risk = np.concatenate([[0], mean if self.curves.rising else 1 - mean]).clip(0, 1)
         if interpolation == "linear":
-            return np.asarray(
-                np.interp(times, np.append(0, self.curves.times), np.append(0, risk[:-1]))
-            )
-        return risk[reading_at(self.curves.times, times, interpolation).left]
+            return np.asarray(np.interp(times, np.concatenate([[0], grid]), risk))
+        return risk[reading_at(grid, times, interpolation).left + 1]
 
     def events_over_expected(self) -> float | None:
         """Observed over expected events, if that is so far from 1 as to suggest other units."""
         cohort, grid = self.cohort, self.curves.times
         if self.curves.computed_rows and len(cohort) > 8 * len(self.curves.sample()):
             return None  # the first rows alone may be far from typical
-        rows = np.arange(0, len(cohort), 1 + len(cohort) // 2000)
-        entry = np.zeros(len(rows)) if cohort.entry is None else cohort.entry[rows]
-        start = np.minimum(np.maximum(entry, cohort.tmin or 0), cohort.time[rows])
-        risk = self.mean_risk(np.append(start, cohort.time[rows]), "linear").clip(max=1 - 1e-12)
-        at_start, at_stop = -np.log1p(-risk).reshape(2, -1)
-        weights = cohort.case_weights[rows] / (cohort.case_weights[rows].mean() or 1)
-        expected = float(weights @ (at_stop - at_start))
-        observed = float(weights @ (cohort.event[rows] & (cohort.time[rows] <= grid[-1])))
+        rows = slice(None, None, 1 + len(cohort) // 2000)
+        stop, weights = cohort.time[rows], cohort.case_weights[rows]
+
+        def hazard(times: Floats) -> Floats:
+            return -np.log1p(-np.minimum(self.mean_risk(times, "linear"), 1 - 1e-12))
+
+        exposed = hazard(stop)
+        if cohort.entry is not None or cohort.tmin is not None or grid[0] == 0:
+            entry = 0 if cohort.entry is None else cohort.entry[rows]
+            exposed -= hazard(np.minimum(np.maximum(entry, cohort.tmin or 0), stop))
+        scale = len(stop) / (weights.sum() or 1)
+        expected = float(weights @ exposed * scale)
+        observed = float(weights @ (cohort.event[rows] & (stop <= grid[-1])) * scale)
         low, high = sorted([observed, expected])
         return observed / max(expected, 1e-9) if high > _OTHER_UNITS * low + 15 else None
 

@@ -20,7 +20,8 @@ from .instructions import place_among_eight, prefetch
 from .keys import Scale, bucket_of, key, key_range
 
 FEW_EDGES = 6  # up to here, a vectorised comparison with every edge beats a search
-_AHEAD = 16  # rows
+STRIP = 8  # columns that are fetched at once: a cache line
+_AHEAD = 48  # rows
 BUCKETS_PER_EDGE = 2  # at most; rounding to a power of two leaves at least half as many
 
 
@@ -171,14 +172,14 @@ def _gather_strip(
     block: Block, rows: Positions, lo: int, hi: int, column: int, sign: float, strip: Floats
 ) -> None:
     """Neighbouring columns of a row-major block, which come from memory together."""
-    values, step, width = block.values, block.row_step, min(len(strip), block.n_columns - column)
+    values, step, last = block.values, block.row_step, min(STRIP, block.n_columns - column) - 1
     for i in range(lo, hi):
         ahead = np.int64(rows[min(i + unsigned(_AHEAD), hi - unsigned(1))]) * step + column
-        for k in range(0, width + 7, 8):
-            prefetch(values, ahead + min(k, width - 1))
+        prefetch(values, ahead)
+        prefetch(values, ahead + last)
         start = unsigned(rows[i] * step + column)
-        for k in range(unsigned(width)):
-            strip[k, i] = sign * values[start + k]
+        for k in range(STRIP):  # a loop of fixed length is unrolled
+            strip[k, i] = sign * values[start + unsigned(min(k, last))]
 
 
 @summing_kernel

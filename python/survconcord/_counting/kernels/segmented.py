@@ -18,10 +18,9 @@ from ..values import read_values
 from .dense import DenseControls, dense_edges
 from .keys import Scale, scale_of_curves, scale_of_scores
 from .near import count_near
-from .search import BUCKETS_PER_EDGE, SearchTables, count_block, index_edges
+from .search import BUCKETS_PER_EDGE, STRIP, SearchTables, count_block, index_edges
 from .slots import Slots, assign_slots
 
-_STRIP = 8  # columns that are fetched at once
 _DENSE_EDGES = 4  # a grid is dense if its segments have at most this many edges, on average
 
 
@@ -181,7 +180,7 @@ class SearchedControls:
         keys = np.sort(position.astype(np.int64) << 32 | np.arange(n))  # quicker than argsort
         order, positions = keys.astype(np.uint32), (keys >> 32).astype(np.float64)
         work, sums = np.empty((7, n)), np.zeros((2, len(self.tables.credit), n))
-        work[0] = weight.take(order)
+        work[0] = weight[0] if weight.strides == (0,) else take(weight, order)
         count_block(
             block,
             as_block(censoring[0]) if censoring else block,
@@ -191,16 +190,15 @@ class SearchedControls:
             float(not self.rising),
             self.tables,
             work,
-            np.empty((_STRIP * (self.reading.rule == STEP and block.column_step == 1), n | 8)),
+            np.empty((STRIP * (self.reading.rule == STEP and block.column_step == 1), n | 8)),
             sums[0],
             sums[1],
             np.zeros(len(self.tables.credit)),
             np.empty(n, np.uint32),
             totals,
         )
-        place = np.empty(n, np.intp)
-        place[order] = np.arange(n)
-        outputs[0::2], outputs[1::2] = sums.take(place, axis=2)
+        for output, part in zip(outputs, sums.swapaxes(0, 1).reshape(-1, n), strict=True):
+            add_at(output, order, part)
 
     def from_slot(self, totals: Floats, slots: Slots) -> Floats:
         """For each slot, the weight of its segment's far controls in that slot or a higher one."""

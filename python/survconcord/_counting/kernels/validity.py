@@ -10,25 +10,26 @@ from .compiler import kernel, unsigned
 
 
 @kernel
-def is_valid(block: Block, sign: float) -> bool:
+def n_moving(block: Block, sign: float) -> int:
+    """How many of the curves end away from where they start; or -1 if any is flawed."""
     values, n_rows, n_columns, row_step, column_step = block
-    step, faults = unsigned(column_step), 0
+    step, faults, moving = unsigned(column_step), 0, 0
     # Go along whichever axis is contiguous, so that the loop is vectorised.
-    if column_step == 1:
-        for row in range(n_rows):
-            for i in range(unsigned(row * row_step), unsigned(row * row_step + n_columns - 1)):
-                faults += _is_fault(values[i], values[i + unsigned(1)], sign)
-    elif row_step == 1:
-        return faults_in_columns(block, 0, n_columns, sign) == 0
-    else:
-        for row in range(n_rows):
-            for column in range(n_columns - 1):
-                i = unsigned(row * row_step + column * column_step)
-                faults += _is_fault(values[i], values[i + step], sign)
+    by_column = row_step == 1 and column_step != 1
+    if by_column:
+        faults = faults_in_columns(block, 0, n_columns, sign)
     for row in range(n_rows):
-        last = values[row * row_step + (n_columns - 1) * column_step]
-        faults += _is_fault(last, last, sign)
-    return faults == 0
+        first, last = row * row_step, row * row_step + (n_columns - 1) * column_step
+        if column_step == 1:
+            for i in range(unsigned(first), unsigned(last)):
+                faults += _is_fault(values[i], values[i + unsigned(1)], sign)
+        elif not by_column:
+            for column in range(n_columns - 1):
+                i = unsigned(first + column * column_step)
+                faults += _is_fault(values[i], values[i + step], sign)
+        faults += _is_fault(values[last], values[last], sign)
+        moving += n_columns == 1 or abs(np.float64(values[last]) - values[first]) > NOISE
+    return -1 if faults else moving
 
 
 @kernel

@@ -42,7 +42,7 @@ def check_index(
     curves = predictions.curves if isinstance(predictions, PredictedCurves) else None
     _warn_of_floor(table, options)
     _warn_of_unpaired_events(cohort, options)
-    n_cases = min(np.count_nonzero(cohort.event), table["cases"].sum() / cohort.case_weights.mean())
+    n_cases = min(np.count_nonzero(cohort.event), table["cases"].sum() / cohort.mean_weight)
     warn_of_direction(direction, float(n_cases), len(cohort), predictions)
     if not (
         isinstance(predictions, PredictedCurves) and _warn_of_units(table, predictions, options)
@@ -60,11 +60,9 @@ def _warn_of_unpaired_events(cohort: Cohort, options: Options) -> None:
     timeline, convention = cohort.timeline, options.convention
     if convention.censored_is_control:
         return
-    last = np.flatnonzero(timeline.later == 0)
-    last = last[
-        (timeline.mass[CENSORED, last] > 0) & (timeline.time[last] < (options.tmax or np.inf))
-    ]
-    lost = timeline.mass[CASE, last].sum() / cohort.case_weights.mean()
+    last = (timeline.later == 0) & (timeline.mass[CENSORED] > 0)
+    last &= timeline.time < (options.tmax or np.inf)
+    lost = timeline.mass[CASE][last].sum() / cohort.mean_weight
     if lost >= max(5, 0.05 * np.count_nonzero(cohort.event)):
         warn(
             f"The {amount(lost)} events at the last time, {timeline.time[last].max():g}, are in no "
@@ -142,7 +140,7 @@ def _warn_of_ranking(
     if curves is not None and settings.interpolation == "previous":
         at = settings.at
         early, moved_at = _before_curves_move(table, at, curves)
-        if (share := np.sum(table["comparable"], where=early) / pairs) > _MANY:
+        if (share := table["comparable"][early].sum() / pairs) > _MANY:
             # An estimated curve starts with a tiny step, which a test set may precede by chance.
             moved = np.abs(curves.sample() - float(not curves.rising)).mean(axis=0)
             first_step = moved[curves.times.searchsorted(moved_at)]
@@ -183,8 +181,8 @@ def _before_curves_move(
     n_still = int(grid[0] == 0 and len(grid) > 1)
     pairs = table["comparable"]
     # Look at the curves only if ties, or one interval of the grid, hold enough pairs to matter.
-    in_one = np.bincount(column.clip(min=0), pairs * doubtful).max()
-    if max(in_one, np.sum(pairs, where=all_tied)) > _MANY * pairs.sum():
+    in_one = np.bincount(np.maximum(column, 0), pairs * doubtful).max()
+    if max(in_one, pairs[all_tied].sum()) > _MANY * pairs.sum():
         n_still = max(n_still, _columns_at_start(curves))
     return doubtful & (column < n_still), grid[n_still]
 

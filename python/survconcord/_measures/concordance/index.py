@@ -32,10 +32,10 @@ def concordance(
     problem = Problem(ranking, cohort, groups, options, weights, predictions.counter)
 
     # A weighted index and its unweighted twin have the same pairs, so one count serves both.
-    twin = predictions, replace(options, eps=None, censoring=None)
-    terms = (cohort.memo.pop(twin, None) if weights is None else None) or problem.terms()
+    kept = cohort.memo.pop((predictions, options), None) if weights is None else None
+    terms = kept or problem.terms()
     if problem.with_twin:
-        cohort.memo[twin] = [terms[0].twin]
+        cohort.memo[predictions, replace(options, eps=None, censoring=None)] = [terms[0].twin]
 
     table = _tabulate(problem, terms)
     if weights is not None:
