@@ -59,6 +59,7 @@ def printed_by_r(tmp_path_factory):
     return {page: (folder / f"{script}.out").read_text() for page, script in scripts.items()}
 
 
+@pytest.mark.filterwarnings("error:Scoring failed")  # a search would go on with NaN
 @pytest.mark.parametrize("page", IN_PYTHON)
 def test_python_examples(page, capsys, tmp_path, monkeypatch):
     for module in ["lifelines", "matplotlib", *(["torch"] if "studies" in page else [])]:
