@@ -116,3 +116,10 @@ def test_dropped_rows_are_counted_in_the_cohort(validate, data):
 )
 def test_refusals(validate, data, flags, saying):
     assert saying in validate(f"cohort.csv {flags}", fails=True)
+
+
+def test_groups_are_called_by_their_stata_labels(validate, data):
+    frame = data[[*OUTCOME.values(), "p3"]].assign(site=np.arange(400) % 2 + 1)
+    frame.to_stata("a.dta", write_index=False, value_labels={"site": {1: "York", 2: "Leeds"}})
+    found = validate("a.dta --probability p3 --at 3 --by site --json")
+    assert [row["group"] for row in found["cohort"]] == ["all", "York", "Leeds"]

@@ -80,8 +80,13 @@ def frame_of(dataset: Dataset, options: Namespace) -> tuple[pd.DataFrame, dict[s
     groups = {"by": options.by, "centres": options.centres}
     names = {role: groups.get(role) or flag(role) for role in values}
     frame = pd.DataFrame({names[role]: one for role, one in values.items()})
-    for name in filter(None, groups.values()):  # so that centre 10 follows centre 9
-        labels = pd.Series(sorted(set(frame[name])))
-        order = pd.to_numeric(labels, errors="coerce").sort_values(kind="stable").index
-        frame[name] = pd.Categorical(frame[name], labels[order])
+    layout = dataset.outcomes.layout
+    for role in (role for role, name in groups.items() if name):
+        codes = pd.Series(sorted(set(values[role])))
+        order = pd.to_numeric(codes, errors="coerce").sort_values(kind="stable").index
+        found = pd.Categorical(values[role], codes[order])  # so that centre 10 follows centre 9
+        words = layout.table.value_labels.get(layout.roles[role], {})
+        shown = {code: words.get(code, code) for code in codes}
+        is_distinct = len({*shown.values(), "all"}) > len(shown)
+        frame[names[role]] = found.rename_categories(shown) if is_distinct else found
     return frame, names
