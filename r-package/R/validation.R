@@ -29,7 +29,8 @@
 #' @param na.action By default a missing value is an error. [na.omit()] drops those subjects, and
 #'   counts them in the cohort. With `cv` or `optimism`, it looks at every column of `data`.
 #' @param by Subgroups. Every measure is also given within each, with the differences between them.
-#' @param centres The same, but pooled by random effects, with prediction intervals.
+#' @param centres The same, but pooled by random effects, with prediction intervals. A centre has
+#'   no curves of its own, for calibration or net benefit; `by` gives those.
 #' @param cv Folds, as in [cross_validate()]; or the name of a column, to leave out each of its
 #'   values in turn. With `centres`, that is internal-external validation.
 #' @param n_halves How many halvings give errors that allow for refitting, unless `cv` names a

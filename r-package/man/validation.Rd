@@ -92,7 +92,8 @@ counts them in the cohort. With \code{cv} or \code{optimism}, it looks at every 
 
 \item{by}{Subgroups. Every measure is also given within each, with the differences between them.}
 
-\item{centres}{The same, but pooled by random effects, with prediction intervals.}
+\item{centres}{The same, but pooled by random effects, with prediction intervals. A centre has
+no curves of its own, for calibration or net benefit; \code{by} gives those.}
 
 \item{cv}{Folds, as in \code{\link[=cross_validate]{cross_validate()}}; or the name of a column, to leave out each of its
 values in turn. With \code{centres}, that is internal-external validation.}

@@ -196,6 +196,16 @@ def test_a_group_without_estimates_says_why_and_spoils_no_other(data, cox):
     assert_same(found.table[found.table["group"] == "A"], alone)
 
 
+def test_centres_have_the_numbers_of_subgroups_but_no_curves(data, cox):
+    by, centres = (
+        sc.validation(cox, data, at=3, thresholds=0.3, **{x: "sex"}) for x in ("by", "centres")
+    )
+    pd.testing.assert_frame_equal(centres.table, by.table)
+    pd.testing.assert_frame_equal(centres.at_thresholds, by.at_thresholds)
+    for name in ("calibration_curves", "decision_curves", "risk_groups"):
+        assert [vars(x)[name]["group"].nunique() for x in (by, centres)] == [3, 1]
+
+
 def test_identical_imputations_give_the_plain_result(data, cox):
     models = {"a": cox, "b": sc.Probability("q", at=3)}
     plain, pooled = (sc.validation(models, x, by="sex") for x in (data, [data] * 3))

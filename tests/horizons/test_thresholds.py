@@ -287,6 +287,9 @@ def test_results_print_plot_and_pickle(function):
     assert "time 3: 200 subjects" in repr(found)
     assert "<table" in found._repr_html_()
     assert "time 3" in found.methods()
+    late = function(time, event, surv, GRID, at=3, entry=time * (np.arange(200) % 4 == 0) / 4)
+    assert "at risk from its entry" in late.methods()
+    assert "entry" not in found.methods().replace(" ", "")
     assert len(json.loads(json.dumps(found.to_dict(), allow_nan=False))["table"]) == len(
         found.table
     )

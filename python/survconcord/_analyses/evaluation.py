@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, collect_warnings
-from .._results import page, tables, wording
+from .._results import page, prose, tables
 from .._results.calibration import Calibration
 from .._results.comparison import Comparison, compare, difference_of
 from .._results.estimate import Estimate
 from .._results.intervals import would_widen
 from .._results.plots import forest_plot, plot_over_time
-from .._results.wording import Quantity, listed, of_indices, too_narrow
+from .._results.wording import Quantity, listed, too_narrow
 from .._saving import save_files
 from .._scalars import as_choice
 from .._stored import public
@@ -110,13 +110,13 @@ class Evaluation:
             for model, results in by_model.items()
         }
         if any(indices.values()):
-            paragraphs.append(of_indices({m: x for m, x in indices.items() if x}, has_error))
+            paragraphs.append(prose.of_indices({m: x for m, x in indices.items() if x}, has_error))
         others = {
             m: [x for x in own if not x._quantity.is_concordance] for m, own in by_model.items()
         }
         if fullest := max(others.values(), key=len):
             measures = [one._quantity for one in fullest]
-            paragraphs.append(wording.of_horizons(measures, fullest[0].settings, has_error))
+            paragraphs.append(prose.of_horizons(measures, fullest[0].settings, has_error))
             if scores := [f"'{model}'" for model in others if len(others[model]) < len(fullest)]:
                 paragraphs[-1] += f" The risk scores of {listed(scores)} were given only the AUC."
         if has_error and len(self.results) > 1 and not self._first.settings.n_halves:

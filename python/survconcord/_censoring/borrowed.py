@@ -40,11 +40,15 @@ class Stack(Cohort):
     def given_stratum(self) -> Integers:
         return self.whole.stratum[self.rows]
 
+    @cached_property
+    def _tested(self) -> Cohort:
+        return self.whole.take(np.unique(self.rows[self.scored]))
+
     def sizes(self, until: float = np.inf) -> tuple[int, int]:
-        return self.whole.take(np.unique(self.rows[self.scored])).sizes(until)
+        return self._tested.sizes(until)
 
     def n_followed(self, at: float) -> int:
-        return self.whole.take(np.unique(self.rows[self.scored])).n_followed(at)
+        return self._tested.n_followed(at)
 
     @cached_property
     def event_times(self) -> Floats:

@@ -62,7 +62,9 @@ class Censoring(ABC):
         """One for each horizon. Of several, each is made only when it is needed."""
         if len(options.horizons) > 1:
             return self.weigh_subjects(options)
-        key = "status", options.convention, options.eps, options.horizons[0], options.se
+        convention = options.convention
+        rules = convention.censoring_first, convention.weight_sides, convention.survives_if_censored
+        key = "status", rules, options.eps, options.horizons[0], options.se
         return iter(self.memo.once(key, lambda: list(self.weigh_subjects(options))))
 
     def for_predictions(self, predictions: Predictions, options: Options) -> "Censoring":

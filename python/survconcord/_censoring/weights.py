@@ -120,9 +120,19 @@ class Status:
         """Each subject's case weight times its inverse probability of censoring weight."""
         return self.case_weights * self.weight
 
+    @cached_property
     def totals(self) -> tuple[float, float]:
         """The cases and the controls that there would have been without censoring."""
         return inner(self.mass, self.case), inner(self.mass, ~self.case)
+
+    @cached_property
+    def null_score(self) -> Linear:
+        """The Brier score of a model that gives everyone the observed risk. All models share it.
+
+        That constant minimises the score, so estimating it adds nothing to the influence.
+        """
+        cases, controls = self.totals
+        return self.mean(np.square(self.case - cases / (cases + controls)))
 
     def ratio(self, values: Floats | Flags, among: Flags | None = None) -> Linear:
         """The weighted mean of ``values`` among some subjects: sum(w W values) / sum(w W)."""

@@ -29,11 +29,23 @@ def incidence(
         influence = np.empty(len(weights))
         risk, of_beyond = loops.incidence(weights, failed, case, beyond, influence)
         return risk, influence, of_beyond
-    at_risk = weights[::-1].cumsum()[::-1] + beyond
-    hazard = failed * weights / at_risk
-    before = np.append(1, (1 - hazard[:-1]).cumprod())
+    at_risk, hazard, before = _product_limit(weights, failed, beyond)
     so_far = (before * hazard * case).cumsum()
     spared = np.append(at_risk[1:], beyond or np.inf)  # where none are, no risk is left to come
     own = case * before / at_risk - failed * (so_far[-1] - so_far) / spared
     lowered = (own * hazard).cumsum()
     return float(so_far[-1]), own - lowered, -float(lowered[-1])
+
+
+def rises(weights: Floats, failed: Flags, case: Flags) -> Floats:
+    """How much F rises at each row."""
+    _, hazard, before = _product_limit(weights, failed, 0)
+    return before * hazard * case
+
+
+def _product_limit(weights: Floats, failed: Flags, beyond: float) -> tuple[Floats, Floats, Floats]:
+    """By row: the weight at risk, h, and S just before."""
+    at_risk = weights[::-1].cumsum()[::-1] + beyond
+    hazard, before = failed * weights / at_risk, np.ones(len(weights))
+    np.cumprod(1 - hazard[:-1], out=before[1:])
+    return at_risk, hazard, before

@@ -29,20 +29,11 @@ def brier_score(status: Status, risk: Floats | float) -> Linear:
     return status.mean(np.square(status.case - risk))
 
 
-def null_score(status: Status) -> Linear:
-    """The Brier score of a model that gives everyone the observed risk.
-
-    That constant minimises the score, so estimating it adds nothing to the influence.
-    """
-    cases, controls = status.totals()
-    return brier_score(status, cases / (cases + controls))
-
-
 def _scaled_score(status: Status, risk: Floats) -> Linear:
     """1 - Brier / null. It is NaN if all or none are cases, since the null then makes no error."""
-    if 0 in status.totals():
+    if 0 in status.totals:
         return Linear(np.nan, None)
-    null, model = null_score(status), brier_score(status, risk)
+    null, model = status.null_score, brier_score(status, risk)
     ratio = model.estimate / null.estimate
     if model.influence is None or null.influence is None:
         return Linear(1 - ratio, None)
@@ -123,7 +114,7 @@ NULL_BRIER = replace(  # only `validation` shows it, beside the model's
     BRIER,
     name="null_brier",
     title="Brier score of the null model",
-    compute=partial(score_risks, lambda status, risk: null_score(status)),
+    compute=partial(score_risks, lambda status, risk: status.null_score),
 )
 INTEGRATED_BRIER = replace(
     BRIER,

@@ -36,7 +36,7 @@ def check_follow_up(status: Status, cohort: Cohort, share: float) -> None:
     stand_for = inner(status.mass, survivor) / inner(
         status.case_weights, survivor & (status.mass > 0)
     )
-    if stand_for > 2 and inner(status.mass, survivor) > status.totals()[1] / 4:
+    if stand_for > 2 and inner(status.mass, survivor) > status.totals[1] / 4:
         times = np.sort(cohort.time[cohort.scored])
         remedy = "Choose an earlier `at`"
         if (
@@ -57,7 +57,7 @@ def check_follow_up(status: Status, cohort: Cohort, share: float) -> None:
 
 def check_risks(status: Status, risk: Floats, cohort: Cohort, predictions: Predictions) -> None:
     """The mean predicted risk should be near the observed one, and the cases' should be higher."""
-    cases, controls = status.totals()
+    cases, controls = status.totals
     if cases == 0:
         what = "an event" if cohort.cause is None else f"an event of cause {cohort.cause}"
         first = (

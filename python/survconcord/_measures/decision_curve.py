@@ -18,7 +18,7 @@ from .._data.predictions import Predictions
 from .._errors import SurvConcordWarning, noting, tell
 from .._results.intervals import Confidence, Measured, as_confidence, measured
 from .._results.tabulated import UNCERTAINTY, DecisionCurve, uses_weights
-from .._types import Floats, Integers, Interpolation, Labels, Numbers
+from .._types import Floats, Interpolation, Labels, Numbers
 from .._waiting import waiting
 from .brier import BRIER
 from .horizons import observed_status
@@ -36,6 +36,7 @@ from .thresholds import (
 )
 
 _READER = replace(BRIER, name="decision_curve")  # it takes what the Brier score takes
+_FAILED, _CASE, _LEVEL = 1, 2, 4
 _POWERS = np.array([2, 4])  # of the influence: for the variance, and for its degrees of freedom
 
 
@@ -172,11 +173,7 @@ def _among_positives(cohort: Cohort, risk: Floats, at: float, rising: Floats) ->
     influence, and so have all the positives who outlast the horizon. Unless there are clusters,
     these two sets therefore enter the error through the sums of the powers of their weights.
     """
-    order: Integers = cohort.timeline.order
-    cluster = cohort.cluster
-    if cohort.strata is not None:  # the folds of a cross-validation, which are pooled
-        order = np.lexsort((cohort.censored, cohort.time))
-    kept = counted(cohort, at)
+    order, cluster, kept = cohort.in_time, cohort.cluster, counted(cohort, at)
     weights = cohort.case_weights * kept / inner(cohort.case_weights, kept)
     # A subject is positive at the thresholds up to the one whose number is its level.
     level = (rising[1:] - ROUNDING).searchsorted(risk, side="right")
@@ -193,22 +190,20 @@ def _among_positives(cohort: Cohort, risk: Floats, at: float, rising: Floats) ->
     everyone, outlasting = sums(weights), onwards(sums(weights * ~listed))
     shares, negatives = onwards(everyone)[:, 0], everyone.cumsum(axis=0) - everyone
     rows = order[listed[order]]
-    failed = (~cohort.censored & (cohort.time <= at))[rows]
-    case, w = cohort.event[rows] & failed, weights[rows]
-    levels = level.astype(np.min_scalar_type(len(rising)))[rows]
+    # One small integer holds a row's level and its outcome, so that dropping rows takes one pass.
+    failed = ~cohort.censored & (cohort.time <= at)
+    marks = level * _LEVEL + failed * _FAILED + (failed & cohort.event) * _CASE
+    marks, w = marks.astype(np.min_scalar_type(len(rising) * _LEVEL))[rows], weights[rows]
     if cluster is not None:
         sizes, cluster = np.bincount(cluster, weights), cluster[rows]
     n_units = np.count_nonzero(kept if cluster is None else sizes)
 
     for k, (c, q) in enumerate(zip(rising.tolist(), shares.tolist(), strict=True)):
-        if not (positive := levels >= k).all():
-            levels, w, failed, case = (
-                levels[positive],
-                w[positive],
-                failed[positive],
-                case[positive],
-            )
+        if not (positive := marks >= k * _LEVEL).all():
+            marks = marks[positive]
+            w = w[: len(marks)] if cohort.weights is None else w[positive]
             cluster = None if cluster is None else cluster[positive]
+        failed, case = marks & _FAILED > 0, marks & _CASE > 0
         observed, parts, of_beyond = incidence(w, failed, case, outlasting[k, 0])
         gain, scale = (observed - c) / (1 - c), q / (1 - c)
         # The influence is scale * dF + gain * (positive - q).

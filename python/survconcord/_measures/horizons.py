@@ -40,7 +40,7 @@ def score_horizons(
             parts = cohort.contributions(found.influence)
             error, degrees = standard_error(parts), degrees_of_freedom(parts, options.n_clusters)
             influence += shares[k] * found.influence
-        rows.append((status.at, found.estimate, error, *status.totals(), degrees, shares[k]))
+        rows.append((status.at, found.estimate, error, *status.totals, degrees, shares[k]))
     names = [
         "time",
         "estimate",

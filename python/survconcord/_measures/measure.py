@@ -192,8 +192,8 @@ class Measure(Quantity, Generic[Result]):
             raise InputError(
                 "`id` must not repeat for the AUC, the Brier score or calibration; got "
                 f"{options.n_rows:,} rows of fewer subjects. A risk by `at` needs one prediction "
-                "and one outcome for each. Give each subject one row, or leave out `at` for the "
-                "C-indices.",
+                "and one outcome for each. Give each subject one row, or use the C-indices alone: "
+                "td_uno, uno, or evaluate without `at`.",
                 "id",
             )
         limit, end = ("tmax", options.tmax) if self.is_concordance else ("at", options.horizons[0])

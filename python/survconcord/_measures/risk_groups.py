@@ -176,7 +176,8 @@ def _assign(sample: Sample, groups: int | Floats, is_risk: bool) -> Integers:
         is_used = np.bincount(group) > 0
         if (found := int(is_used.sum())) < groups:
             note(f"Equal predictions stay together, so there are {found} groups and not {groups}.")
-        return np.flatnonzero(is_used).searchsorted(group)
+        numbers: Integers = is_used.cumsum() - 1
+        return numbers[group]
     if is_risk and len(outside := groups[(groups <= 0) | (groups > 1)]):
         raise InputError(
             "The cuts between risk groups must be risks above 0 and up to 1; got "
@@ -229,19 +230,17 @@ def _describe(
     def so_far(values: Floats) -> Floats:
         return np.bincount(step, values, len(times)).cumsum()
 
-    if (mass := group.mass) is not None:
-        observed = np.minimum(so_far(mass * cohort.event) / mass.sum(), 1)
+    if group.is_followed:
+        observed = np.minimum(so_far(group.rises), 1)
         observed[times > known_until] = np.nan
         n_units = len(cohort if cohort.cluster is None else np.unique(cohort.cluster))
         # If none or all have had the event, or all are one cluster, the influence says nothing.
         varies = (observed > 0) & (observed < 1 - 1e-12) & (n_units > 1)
         for k in np.flatnonzero(np.isin(times, marks) & varies):
-            value, influence = group.mean(cohort.event & (step <= k))
-            assert influence is not None
-            parts = group.contributions(influence)
+            value, parts = group.risk_of(cohort.event & (step <= k))
             uncertainty[:, k] = confidence.row(Measured.of(value, parts, n_units), (0, 1))[1:]
 
-    at_risk = len(cohort) - np.sort(cohort.time).searchsorted(times)
+    at_risk = len(cohort) - cohort.time.searchsorted(times)
     if cohort.entry is not None:
         entered = np.sort(cohort.entry).searchsorted(
             np.append(np.nextafter(times[0], np.inf), times[1:])

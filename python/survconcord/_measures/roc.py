@@ -7,6 +7,7 @@ import numpy as np
 from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
 from .._censoring.weights import Status, inner
+from .._counting.arrays import distinct
 from .._data.cohort import Cohort
 from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike
@@ -106,10 +107,7 @@ def classify(
             for remark in AUC.estimate(censoring, predictions, options).notes:
                 note(remark)
         status = observed_status(censoring.for_predictions(predictions, options), at, se=True)
-        if isinstance(predictions, Scores):
-            values, is_risk = predictions.values, False
-        else:
-            values, is_risk = next(predictions.risk_at(options)), True
+        values, is_risk = _values(predictions, options), not isinstance(predictions, Scores)
         if chosen is None:
             table = _whole_curve(status, values, cohort)
         else:
@@ -117,10 +115,26 @@ def classify(
     return ROC._of(table, cohort, options, confidence, [*predictions.notes, *notes])
 
 
-def _whole_curve(status: Status, values: Floats, cohort: Cohort) -> Table:
+def curve_points(censoring: Censoring, predictions: Predictions, options: Options) -> Table:
+    """The whole curve alone, with no checks and no predictive values."""
+    at, options = float(options.horizons[0]), unfloored(options)
+    status = observed_status(censoring.for_predictions(predictions, options), at, se=True)
+    table = _by_value(status, _values(predictions, options), censoring.cohort)
+    return {name: table[name] for name in ("threshold", "sensitivity", "specificity")}
+
+
+def _values(predictions: Predictions, options: Options) -> Floats:
+    return (
+        predictions.values
+        if isinstance(predictions, Scores)
+        else next(predictions.risk_at(options))
+    )
+
+
+def _by_value(status: Status, values: Floats, cohort: Cohort) -> Table:
     """From the lowest value, at which all are positive, to infinity, at which none is."""
     rows = counted(cohort, status.at)
-    distinct, place = np.unique(values[rows], return_inverse=True)
+    thresholds, place = distinct(values[rows])
     mass, case = status.mass[rows], status.case[rows]
     cases, controls = (np.bincount(place, mass * x) for x in (case, ~case))
     true_positive, false_positive = (
@@ -128,17 +142,22 @@ def _whole_curve(status: Status, values: Floats, cohort: Cohort) -> Table:
     )
     false_negative, true_negative = (np.append(0, x.cumsum()) for x in (cases, controls))
     with np.errstate(invalid="ignore"):
-        table = {
-            "threshold": np.append(distinct, np.inf),
+        return {
+            "threshold": np.append(thresholds, np.inf),
             "sensitivity": true_positive / true_positive[0],
             "specificity": true_negative / true_negative[-1],
             "ppv": true_positive / (true_positive + false_positive),
             "npv": true_negative / (true_negative + false_negative),
         }
-    positives = are_followed(cohort, status.at, values, distinct)
-    negatives = are_followed(cohort, status.at, -values, -distinct)
+
+
+def _whole_curve(status: Status, values: Floats, cohort: Cohort) -> Table:
+    table = _by_value(status, values, cohort)
+    seen = table["threshold"][:-1]
+    positives = are_followed(cohort, status.at, values, seen)
+    negatives = are_followed(cohort, status.at, -values, -seen)
     table["ppv"][:-1][~positives] = table["npv"][1:][~negatives] = np.nan
-    tell_unfollowed("positives", "the PPV is", distinct[~positives], status.at, False)
+    tell_unfollowed("positives", "the PPV is", seen[~positives], status.at, False)
     tell_unfollowed("negatives", "the NPV is", table["threshold"][1:][~negatives], status.at, False)
     return table
 

@@ -18,7 +18,7 @@ from .._messages import spell
 from .._scalars import as_choice, as_flag
 from .._stored import public
 from .._types import Floats
-from . import tables, wording
+from . import prose, tables
 from .estimate import Estimate, Table
 from .intervals import critical_value, interval, would_widen
 from .plots import plot_calibration
@@ -188,7 +188,7 @@ class Calibration:
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
-        return wording.of_calibration(
+        return prose.of_calibration(
             self._settings,
             binomial=self.method == "binomial",
             competing=self._pseudo_values,
@@ -284,9 +284,12 @@ class Calibration:
         return pd.DataFrame(rows, columns=tables.ESTIMATE_COLUMNS[1:])
 
     def _groups_at(self, level: float) -> pd.DataFrame:
+        return pd.DataFrame(self._group_columns(level), copy=True)
+
+    def _group_columns(self, level: float) -> Table:
         rows = zip(self._groups["observed"], self._groups["standard_error"], strict=True)
-        low, high = zip(*(interval(*row, level, (0, 1)) for row in rows), strict=True)
-        return pd.DataFrame({**self._groups, "ci_low": low, "ci_high": high}, copy=True)
+        low, high = np.array([interval(*row, level, (0, 1)) for row in rows]).T
+        return self._groups | {"ci_low": low, "ci_high": high}
 
     def _curve_at(self, level: float) -> pd.DataFrame:
         low = high = np.full(len(self._curve["observed"]), np.nan)

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._scalars import as_flag
 from .._stored import measure_named, public
 from .._types import Floats
-from . import wording
+from . import prose, wording
 from .intervals import ExactDegrees, degrees_of_freedom, interval, standard_error, would_widen
 from .wording import Quantity
 
@@ -130,7 +130,7 @@ class Estimate:
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
-        return wording.opening("Performance", f"by {self._quantity.cited}", self.settings)
+        return prose.opening("Performance", f"by {self._quantity.cited}", self.settings)
 
     def to_dict(
         self, confidence_level: float = 0.95, *, small_sample: bool = False
@@ -229,7 +229,7 @@ class ConcordanceResult(Estimate):
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
         results = {"": [(self._quantity, self.settings)]}
-        return wording.of_indices(results, self.standard_error is not None)
+        return prose.of_indices(results, self.standard_error is not None)
 
     def _more(self) -> str:
         exact = isinstance(self.comparable, int)

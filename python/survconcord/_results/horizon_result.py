@@ -10,7 +10,7 @@ import numpy as np
 from .._data.cohort import Cohort
 from .._stored import public
 from .._types import Floats
-from . import wording
+from . import prose, wording
 from .estimate import Estimate, Finding
 from .intervals import ExactDegrees, interval
 from .plots import plot_over_time
@@ -61,7 +61,7 @@ class HorizonResult(Estimate):
 
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
-        return wording.of_horizons([self._quantity], self.settings, self.standard_error is not None)
+        return prose.of_horizons([self._quantity], self.settings, self.standard_error is not None)
 
     def _by_then(self) -> str:
         if self.n_cases is None:

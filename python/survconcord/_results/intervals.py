@@ -33,10 +33,10 @@ def degrees_of_freedom(contributions: Floats, n_units: int | None = None) -> flo
     """Those of the variance, a sum of squares, by Satterthwaite: few if a few terms dominate."""
     most = float(max((n_units or len(contributions)) - 1, 1))
     squares = np.square(contributions)
-    if not squares.any():
+    if not (total := squares.sum()) > 0:
         return most
-    squares /= squares.max()  # fourth powers of tiny numbers would vanish
-    return min(most, 3 * float(squares.sum() ** 2 / np.square(squares).sum()))
+    squares /= total  # fourth powers of tiny numbers would vanish
+    return min(most, 3 / float(np.einsum("i,i", squares, squares)))
 
 
 def critical_value(confidence_level: float, degrees: float | None = None) -> float:

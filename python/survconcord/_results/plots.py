@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,6 +33,14 @@ def prepare_axes(ax: Axes | None, size: tuple[float, float] = (5.2, 3.4)) -> Axe
         ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def add_legend(ax: Axes, lines: list[tuple[Any, str]], place: str) -> None:
+    """A name is the user's text: dollar signs are not mathematics, nor does "_" hide it."""
+    handles, names = [line for line, _ in lines], [f" {name}" for _, name in lines]
+    options: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": place}
+    for text in ax.legend(handles, names, **options).get_texts():
+        text.set(parse_math=False, usetex=False)
 
 
 def forest_plot(
@@ -83,13 +91,12 @@ def plot_over_time(
 ) -> Axes:
     """A line for each model. Its table has ``time``, ``estimate``, ``ci_low`` and ``ci_high``."""
     ax = prepare_axes(ax)
-    lines, banded = {}, False
+    lines, banded = [], False
     for (name, table), (colour, marker) in zip(tables.items(), cycle(MODELS), strict=False):
         if table.empty:  # it keeps its colour for the plots that it is in
             continue
-        (lines[f" {name}"],) = ax.plot(
-            table["time"], table["estimate"], marker=marker, color=colour, ms=3.5
-        )
+        (line,) = ax.plot(table["time"], table["estimate"], marker=marker, color=colour, ms=3.5)
+        lines.append((line, name))
         if len(tables) <= MOST_BANDS and table["ci_low"].notna().any():
             banded = True
             interval = table["time"], table["ci_low"], table["ci_high"]
@@ -100,10 +107,7 @@ def plot_over_time(
     if measure.chance is not None and ax.get_ylim()[0] < measure.chance:
         ax.axhline(measure.chance, color=REFERENCE, linewidth=0.8, linestyle=":")
     if any(tables):
-        # A name is the user's text: dollar signs in it are not mathematics.
-        legend = ax.legend(lines.values(), lines.keys(), frameon=False, fontsize="small")
-        for text in legend.get_texts():
-            text.set(parse_math=False, usetex=False)
+        add_legend(ax, lines, "best")
     ax.set_xlabel("Horizon")
     ax.set_ylabel(measure.title + (f" ({100 * confidence_level:g}% CI)" if banded else ""))
     return ax

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .plots import MODELS, MOST_BANDS, REFERENCE, WEIGHTED, prepare_axes
+from .plots import MODELS, MOST_BANDS, REFERENCE, WEIGHTED, add_legend, prepare_axes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,14 +26,6 @@ def _by_model(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, str]]:
     for name, (colour, _) in zip(names, cycle(MODELS), strict=False):
         if len(rows := table[models == name]):
             yield str(name), rows.sort_values("threshold", kind="stable"), colour
-
-
-def _legend(ax: Axes, lines: list[tuple[Any, str]], place: str) -> None:
-    """A name is the user's text: dollar signs are not mathematics, nor does "_" hide it."""
-    handles, names = [line for line, _ in lines], [f" {name}" for _, name in lines]
-    options: dict[str, Any] = {"frameon": False, "fontsize": "small", "loc": place}
-    for text in ax.legend(handles, names, **options).get_texts():
-        text.set(parse_math=False, usetex=False)
 
 
 def plot_decision_curves(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -61,7 +53,7 @@ def plot_decision_curves(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.set_xlim(
             everyone["threshold"].min(), min(1.1 * treated.max(), everyone["threshold"].max())
         )
-    _legend(ax, lines, "upper right")
+    add_legend(ax, lines, "upper right")
     return ax
 
 
@@ -83,7 +75,7 @@ def plot_roc_curves(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-0.01, 1.01), ylim=(-0.01, 1.01), aspect="equal")
     ax.set(xlabel="1 \N{MINUS SIGN} specificity", ylabel="Sensitivity")
     if "model" in table:
-        _legend(ax, lines, "lower right")
+        add_legend(ax, lines, "lower right")
     return ax
 
 
@@ -124,7 +116,7 @@ def plot_risk_groups(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ticks = table.loc[table["round_time"], "time"].unique()
     ax.set_xticks(ticks, [f"{time:g}" for time in ticks])
     ax.set(xlabel="Time", ylabel="Risk", ylim=(0, None))
-    _legend(ax, lines, "upper left")
+    add_legend(ax, lines, "upper left")
     return ax
 
 

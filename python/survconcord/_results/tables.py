@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 Key = tuple[str, str]
 """A model's name and an index's name."""
 
-_UNCERTAINTY = ["standard_error", "ci_low", "ci_high"]
-ESTIMATE_COLUMNS = ["model", "index", "estimate", *_UNCERTAINTY]
-_DIFFERENCES = ["model_a", "index_a", "model_b", "index_b", "difference", *_UNCERTAINTY, "pvalue"]
+ERROR_COLUMNS = ["standard_error", "ci_low", "ci_high"]
+ESTIMATE_COLUMNS = ["model", "index", "estimate", *ERROR_COLUMNS]
+_DIFFERENCES = ["model_a", "index_a", "model_b", "index_b", "difference", *ERROR_COLUMNS, "pvalue"]
 
 
 def tabulate(
@@ -115,14 +115,15 @@ def _cells(table: pd.DataFrame, confidence_level: float) -> dict[str, list[str]]
 
 def as_text(sections: dict[str, pd.DataFrame], confidence_level: float) -> str:
     """Each table that has rows under its heading, in columns for a terminal."""
-    blocks = []
-    for heading, table in sections.items():
-        if len(table):
-            columns = [[name, *cells] for name, cells in _cells(table, confidence_level).items()]
-            padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-            lines = ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-            blocks.append("\n".join([heading, *lines]))
-    return "\n\n".join(blocks)
+    cells = {heading: _cells(x, confidence_level) for heading, x in sections.items() if len(x)}
+    return "\n\n".join("\n".join([heading, *in_columns(x)]) for heading, x in cells.items())
+
+
+def in_columns(cells: Mapping[str, list[str]]) -> list[str]:
+    """The lines of a table, given each column's cells by its heading."""
+    columns = [[name, *own] for name, own in cells.items()]
+    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
+    return ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def as_html(

@@ -16,14 +16,14 @@ from .._data.cohort import Cohort
 from .._data.options import Options, Settings
 from .._stored import public
 from .._version import __version__
-from . import table_plots, tables, wording
+from . import prose, table_plots, tables, wording
 from .estimate import Table
 from .intervals import Confidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UNCERTAINTY = ("standard_error", "ci_low", "ci_high", "degrees")
+UNCERTAINTY = (*tables.ERROR_COLUMNS, "degrees")
 ACCURACIES = {
     "sensitivity": "sensitivity",
     "specificity": "specificity",
@@ -54,7 +54,7 @@ class Tabulated(ABC):
     confidence_level: float
     small_sample: bool
     notes: tuple[str, ...]
-    _columns: Table
+    _columns: Table  # with the degrees of freedom of each error, which Rubin's rules need
 
     @classmethod
     def _of(
@@ -76,11 +76,6 @@ class Tabulated(ABC):
         shown = {name: x for name, x in self._columns.items() if not name.endswith("degrees")}
         return pd.DataFrame(shown, copy=True)
 
-    @property
-    def _with_degrees(self) -> pd.DataFrame:
-        """With the degrees of freedom of each error, which Rubin's rules need."""
-        return pd.DataFrame(self._columns)
-
     @abstractmethod
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the table."""
@@ -88,11 +83,11 @@ class Tabulated(ABC):
     def methods(self) -> str:
         """A paragraph for a paper's methods section that says how this was computed."""
         settings = self.settings
-        sentences = [self._definition(), *wording.on_design(settings)]
+        sentences = [self._definition(), *prose.on_design(settings)]
         if any(name.endswith("ci_low") for name in self._columns):
             scale = "pointwise and " + self._scale() + ", with Student's t" * self.small_sample
             fitted = settings.censoring in ("kaplan-meier", "risk-sets", "by-risk", "cox")
-            sentences.append(wording.on_uncertainty(settings, fitted, scale))
+            sentences.append(prose.on_uncertainty(settings, fitted, scale))
         return " ".join([*sentences, f"This was computed with survconcord {__version__}."])
 
     def to_dict(self) -> dict[str, Any]:
@@ -142,9 +137,7 @@ class Tabulated(ABC):
         return [*notes, *self.notes]
 
     def __repr__(self) -> str:
-        columns = [[name, *cells] for name, cells in self._cells().items()]
-        padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-        lines = ["  " + "  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+        lines = tables.in_columns(self._cells())
         return "\n".join([self._heading(), *lines, *self._footnotes(len(lines) - 1)])
 
     def _repr_html_(self) -> str:
@@ -160,7 +153,7 @@ def _numbers(values: Iterable[float], form: str = ".3f") -> list[str]:
 
 def observed_by(settings: Settings, by_weights: bool) -> str:
     if by_weights:
-        return f"with subjects weighted by the inverse probability of {wording.chance(settings)}"
+        return f"with subjects weighted by the inverse probability of {prose.chance(settings)}"
     return f"by the {'Kaplan-Meier' if settings.cause is None else 'Aalen-Johansen'} estimator"
 
 

@@ -73,13 +73,9 @@ def _with_notes(
 ) -> "sc.Validation":
     """R checks its models, drops incomplete rows before they predict, and keeps the predictors."""
     dropped = {**Counter([] if groups_dropped is None else groups_dropped), "all": n_dropped}
-    return replace(
-        found,
-        cohort=found.cohort.assign(dropped=[dropped.get(x, 0) for x in found.cohort["group"]]),
-        notes=(*warnings, *found.notes, *remarks),
-        _n_warnings=found._n_warnings + len(warnings),
-        _study=found._study | {"n_dropped": n_dropped, "predictors": ()},
-    )
+    counts = [dropped.get(x, 0) for x in found.cohort["group"]]
+    found = found._after_reading(warnings, remarks, counts)
+    return replace(found, _study=found._study | {"predictors": ()})
 
 
 def _save(found: "sc.Validation", folder: str) -> list[str]:

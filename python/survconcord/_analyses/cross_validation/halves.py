@@ -142,7 +142,7 @@ def numbers_like(found: Evaluation) -> Score:
                     numbers |= {(*key, t): value for t, value in zip(times, values, strict=True)}
                     numbers[(*key, times[-1])] = numbers[key]
                 if measure is BRIER and job.model in found.calibration:
-                    how = How(found.calibration[job.model].method == "binomial", n_groups=1)
+                    how = How(found.calibration[job.model].method == "binomial", n_groups=0)
                     own = calibrate(pooled.censoring, job.predictions, options, how)
                     numbers |= {(job.model, name): x.estimate for name, x in own.estimates.items()}
         return numbers

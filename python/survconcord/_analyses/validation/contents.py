@@ -1,11 +1,15 @@
 """The members of a ``Validation``, which documents them. The report is made from these alone."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import pandas as pd
 
 from .figures import LAYOUTS
 from .methods import Study, describe
+
+Made = TypeVar("Made", bound="Contents")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,3 +41,18 @@ class Contents:
     def _methods(self) -> str:
         tables = [name for name in LAYOUTS if len(vars(self)[name])]
         return describe(self._design, {*self.table["measure"], *tables})
+
+    def _after_reading(
+        self: Made, warnings: Sequence[str], notes: Sequence[str], dropped: Sequence[float]
+    ) -> Made:
+        """Add what R or the command found, before ``validation`` saw the data.
+
+        ``dropped`` has a count for each row of ``cohort``, whose first is of everyone.
+        """
+        return replace(
+            self,
+            cohort=self.cohort.assign(dropped=dropped),
+            notes=(*warnings, *self.notes, *notes),
+            _n_warnings=len(warnings) + self._n_warnings,
+            _study=self._study | {"n_dropped": int(dropped[0])},
+        )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,22 +13,23 @@ from ..._data.predictions import Kind, Predictions, Probabilities
 from ..._measures.auc import AUC
 from ..._measures.brier import BRIER
 from ..._results.calibration import Calibration
+from ..._results.estimate import Table
+from ..._results.tables import ERROR_COLUMNS
 from ..._results.tabulated import ACCURACIES
 from ..evaluate import course_horizons, course_of
 from ..plan import Request
 from .numbers import Key, Limits, Number, by_rubin
 
 _WHERE = ["model", "group", "at"]
-_ERROR = ["standard_error", "ci_low", "ci_high"]
 _AGAINST_ALL = ["treat_all", "interventions_avoided"]
 _OF_A_RISK_GROUP = ["risk_group", "lowest", "highest", "subjects"]
 _BENEFIT = -np.inf, 1.0
 
-Part = tuple[Key, pd.DataFrame]  # some rows of a table, and their model, group and horizon
+Part = tuple[Key, Table]  # some rows of a table, and their model, group and horizon
 
 
 def _with_errors(*names: str) -> list[str]:
-    return [column for name in names for column in (name, *(f"{name}_{x}" for x in _ERROR))]
+    return [column for name in names for column in (name, *(f"{name}_{x}" for x in ERROR_COLUMNS))]
 
 
 class Layout(NamedTuple):
@@ -48,18 +49,18 @@ class Layout(NamedTuple):
 
 LAYOUTS = {
     "by_time": Layout(
-        ["model", "group", "measure", "time", "estimate", *_ERROR],
+        ["model", "group", "measure", "time", "estimate", *ERROR_COLUMNS],
         ["model", "group", "measure", "time"],
         {"estimate": (0, 1)},
     ),
     "calibration_curves": Layout([*_WHERE, "predicted", "observed"], _WHERE),
     "calibration_groups": Layout(
-        [*_WHERE, "n_subjects", "n_events", "predicted", "observed", *_ERROR],
+        [*_WHERE, "n_subjects", "n_events", "predicted", "observed", *ERROR_COLUMNS],
         _WHERE,
         {"observed": (0, 1)},
     ),
     "decision_curves": Layout(
-        [*_WHERE, "threshold", "net_benefit", *_ERROR, *_AGAINST_ALL],
+        [*_WHERE, "threshold", "net_benefit", *ERROR_COLUMNS, *_AGAINST_ALL],
         [*_WHERE, "threshold"],
         {"net_benefit": _BENEFIT},
     ),
@@ -86,14 +87,14 @@ LAYOUTS = {
             "events",
             "predicted",
             "observed",
-            *_ERROR,
+            *ERROR_COLUMNS,
             "round_time",
         ],
         [*_WHERE, "risk_group", "time", "round_time"],
         {"observed": (0, 1)},
     ),
     "d_calibration": Layout(
-        [*_WHERE, "survival_from", "survival_to", "count", "share", *_ERROR, "pvalue"],
+        [*_WHERE, "survival_from", "survival_to", "count", "share", *ERROR_COLUMNS, "pvalue"],
         [*_WHERE, "survival_from", "survival_to"],
         {"share": (0, 1)},
         unpooled=("pvalue",),
@@ -101,14 +102,18 @@ LAYOUTS = {
 }
 
 
-def of_calibration(found: Calibration, level: float) -> dict[str, pd.DataFrame]:
-    curve = pd.DataFrame(found._curve)
-    return {"calibration_curves": curve, "calibration_groups": found._groups_at(level)}
+def of_calibration(found: Calibration, level: float) -> dict[str, Table]:
+    return {"calibration_curves": found._curve, "calibration_groups": found._group_columns(level)}
+
+
+def frame(rows: Sequence[Sequence[Any]], *columns: str) -> pd.DataFrame:
+    """pandas takes a millisecond to make a frame from an empty list."""
+    return pd.DataFrame(rows or np.empty((0, len(columns)), object), columns=list(columns))
 
 
 def over_time(
     censoring: Censoring, predictions: Predictions, options: Options, level: float, small: bool
-) -> Iterator[pd.DataFrame]:
+) -> Iterator[Table]:
     """The AUC and the Brier score at earlier horizons, as ``evaluate`` gives them."""
     at = float(options.horizons[-1])
     if isinstance(predictions, Probabilities):
@@ -127,9 +132,9 @@ def over_time(
         )
         course = course_of(request, predictions, censoring, horizons)
         table = course._with_intervals(level, small)
-        yield table.assign(
-            measure=measure.name, degrees=table["degrees_of_freedom"] if small else np.inf
-        )
+        degrees = table["degrees_of_freedom"] if small else np.inf
+        table = table.assign(measure=measure.name, degrees=degrees)
+        yield {name: table[name].to_numpy() for name in table.columns}
 
 
 def joined(name: str, imputations: Sequence[Sequence[Part]], level: float) -> pd.DataFrame:
@@ -137,23 +142,27 @@ def joined(name: str, imputations: Sequence[Sequence[Part]], level: float) -> pd
     layout = LAYOUTS[name]
     tables = [_labelled(parts) for parts in imputations if parts]
     if not tables:
-        return pd.DataFrame(columns=layout.columns)
-    table = tables[0][layout.columns] if len(tables) == 1 else _pooled(tables, layout, level)
+        return frame([], *layout.columns)
+    if len(tables) == 1:
+        table = pd.DataFrame({column: tables[0][column] for column in layout.columns})
+    else:
+        table = _pooled([*map(pd.DataFrame, tables)], layout, level)
     return table.drop_duplicates(ignore_index=True) if layout.distinct else table
 
 
-def _labelled(parts: Sequence[Part]) -> pd.DataFrame:
-    """Labelling each part by itself would take pandas longer than a small group takes to score."""
+def _labelled(parts: Sequence[Part]) -> dict[str, Any]:
+    """The columns of the parts end to end, and those that say where each row belongs."""
     keys, tables = zip(*parts, strict=True)
-    where = pd.DataFrame([key[: len(_WHERE)] for key in keys], columns=_WHERE)
-    where = where.take(np.arange(len(keys)).repeat([*map(len, tables)])).reset_index(drop=True)
-    return pd.concat(tables, ignore_index=True).assign(**{x: where[x] for x in _WHERE})
+    owner = np.arange(len(keys)).repeat([len(next(iter(one.values()))) for one in tables])
+    where = {name: pd.Index([key[k] for key in keys]).take(owner) for k, name in enumerate(_WHERE)}
+    return where | {name: np.concatenate([one[name] for one in tables]) for name in tables[0]}
 
 
 def _pooled(tables: Sequence[pd.DataFrame], layout: Layout, level: float) -> pd.DataFrame:
     columns, keys = layout.columns, layout.keys
-    tables = [one.assign(place=one.groupby(keys, sort=False).cumcount()) for one in tables]
     every = pd.concat(tables, ignore_index=True)
+    every["imputation"] = np.arange(len(tables)).repeat([*map(len, tables)])
+    every["place"] = every.groupby([*keys, "imputation"], sort=False).cumcount()
     rows = every[[*columns, "place"]].groupby([*keys, "place"], sort=False)
     # What some imputations lack is unknown, and not the mean of the others.
     table = rows.mean().where(rows.count() == len(tables)).reset_index()[columns]

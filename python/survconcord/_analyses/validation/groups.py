@@ -61,14 +61,13 @@ class Groups:
     def each(self, censoring: Censoring) -> Iterator[tuple[Any, Censoring, Integers]]:
         """Each group's label, its weights, and its rows in the cohort of ``censoring``."""
         cohort = censoring.cohort
+        if not self.labels:
+            return
+        codes = np.where(cohort.scored, self.codes[cohort.given_row], -1)
         for code, label in enumerate(self.labels):
-            rows = np.flatnonzero((self.codes[cohort.given_row] == code) & cohort.scored)
-            if len(rows):
-                yield (
-                    label,
-                    censoring.memo.once(("group", code), partial(censoring.take, rows)),
-                    rows,
-                )
+            if len(rows := np.flatnonzero(codes == code)):
+                own = censoring.memo.once(("group", code), partial(censoring.take, rows))
+                yield label, own, rows
 
     def score(self, censoring: Censoring, models: Mapping[str, Model], design: Design) -> Scored:
         scored = Scored()
@@ -89,8 +88,8 @@ class Groups:
             for at in horizons.tolist():
                 by_then, risk = cohort.time <= at, np.nan
                 with suppress(NoComparablePairsError, CensoringError), collect_warnings():
-                    status = observed_status(own, at, se=False)
-                    risk = status.ratio(status.case).estimate
+                    cases, controls = observed_status(own, at, se=True).totals
+                    risk = cases / (cases + controls)
                 competing = (
                     0 if cohort.competing is None else int(np.sum(cohort.competing & by_then))
                 )

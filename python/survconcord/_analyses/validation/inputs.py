@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -159,7 +160,7 @@ class Inputs:
     def follow_up(self) -> dict[str, Any]:
         return {name: self.by_subject.get(name) for name in BY_SUBJECT}
 
-    @property
+    @cached_property
     def covariates(self) -> Any:
         """What a model that is yet to be fitted may learn from."""
         if not is_pandas(self.data, "DataFrame"):

@@ -16,6 +16,7 @@ from ..._errors import InputError, SurvConcordError, SurvConcordWarning, collect
 from ..._scalars import as_count
 from ..._types import Integers
 from ..._waiting import counted
+from ..cross_validation.checks import warn_of_large_matrices
 from ..cross_validation.halves import as_n_halves, cross_validate_halves
 from ..cross_validation.learners import Learners, in_processes, pass_on_warnings
 from ..cross_validation.pooling import Pooled, fit_and_pool, read_held_out
@@ -45,6 +46,7 @@ class Internal:
         options = replace(
             self.design.options(float(self.design.horizons[-1]), "previous"), progress=self.progress
         )
+        warn_of_large_matrices(self.learners, splits[0], self.censoring.cohort)
         pooled = fit_and_pool(
             self.learners, splits, self.censoring, Plan(replace(options, rank_by="survival"), True)
         )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..._data.options import Settings
-from ..._results import wording
+from ..._results import prose
 from ..._results.tabulated import observed_by, uses_weights
 from ..._results.wording import listed
 from ..._version import __version__
@@ -89,7 +89,7 @@ def _on_measures(study: Study, measures: Collection[str]) -> list[str]:
         )
     if study.has_curves:
         sentences.append("Curves that were given on a grid were interpolated linearly.")
-    return sentences + wording.on_window(settings)
+    return sentences + prose.on_window(settings)
 
 
 def _on_usefulness(study: Study, tables: Collection[str]) -> list[str]:
@@ -128,8 +128,8 @@ def _on_uncertainty(study: Study) -> list[str]:
     settings = study.settings
     sentences = [
         "Except in Harrell's index, subjects were weighted by the inverse probability of "
-        f"{wording.chance(settings)}.",
-        wording.assumption(settings),
+        f"{prose.chance(settings)}.",
+        prose.assumption(settings),
         *["Subjects carried case weights."] * settings.weighted,
     ]
     if settings.n_strata:
@@ -143,7 +143,9 @@ def _on_uncertainty(study: Study) -> list[str]:
         )
     else:
         estimated = settings.censoring not in ("training", "known", "per-subject")
-        sentences.append(wording.on_uncertainty(settings, estimated, scales))
+        sentences.append(prose.on_uncertainty(settings, estimated, scales))
+        if settings.censoring == "cox":
+            sentences.append("For the C-indices, and within groups, the weights were fixed.")
         sentences += [
             "They used Student's t, to allow for few events or clusters."
         ] * study.small_sample

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..._censoring.source import Censoring
 from ..._conventions import CONVENTIONS
@@ -23,12 +22,13 @@ from ..._measures.concordance.time_dependent import TD_UNO, TD_UNO_COMPETING
 from ..._measures.measure import Measure
 from ..._measures.risk_groups import predicted_times
 from ..._results.calibration import NUMBERS
+from ..._results.estimate import Table
 from ..._results.intervals import Confidence
 from ..._types import Floats, Integers
 from ..models import on_behalf_of
 from . import figures
 from .numbers import Key, Number
-from .usefulness import Extras, Scope, at_horizon
+from .usefulness import Extras, Scope, at_thresholds, for_figures
 
 ALL = "all"
 # R's rules for ties, with errors that allow for estimating G and that count each pair once.
@@ -48,7 +48,9 @@ class Design:
     level: float
     extras: Extras
     se: bool = True
-    checks: bool = True  # and figures; a repetition needs neither
+    checks: bool = True  # and tables beside the measures; a repetition needs neither
+    checks_groups: bool = True  # those checks concern the outcomes, which imputations share
+    draws_groups: bool = True  # centres may be many, and have no figures of their own
 
     @property
     def quick(self) -> "Design":
@@ -160,6 +162,8 @@ class _Work:
     def run(self) -> None:
         predictions, at, cohort = self.model.predictions, self.key.at, self.censoring.cohort
         options = self.design.options(at, self.model.interpolation)
+        if not (self.key.group is ALL or self.design.checks_groups):
+            options = replace(options, checks=False)
         if isinstance(predictions, Probabilities):
             if not predictions.states(at):
                 self.leave_out([""], "it states no risk by this horizon")
@@ -188,16 +192,22 @@ class _Work:
         else:
             self.add_risks(predictions, options)
         if self.design.checks:
-            with self.or_left_out([]):
-                scope = Scope(
-                    self.censoring,
-                    predictions,
-                    AUC.settle(options, kind, self.censoring),
-                    Confidence(self.design.level, self.design.small_sample),
-                )
-                found = at_horizon(scope, self.design.extras)
-                self.add_tables(found.tables)
-                self.add_notes(found.notes)
+            self.add_usefulness(predictions, replace(options, checks=False))
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.design.checks and (self.key.group is ALL or self.design.draws_groups)
+
+    def add_usefulness(self, predictions: Predictions, options: Options) -> None:
+        design, settled = self.design, AUC.settle(options, predictions.kind, self.censoring)
+        confidence = Confidence(design.level, design.small_sample)
+        scope = Scope(self.censoring, predictions, settled, confidence)
+        with self.or_left_out([]):
+            found = [at_thresholds(scope, design.extras.thresholds)]
+            found += [for_figures(scope, design.extras)] if self.is_drawn else []
+            for one in found:
+                self.add_tables(one.tables)
+                self.add_notes(one.notes)
 
     def add_risks(self, predictions: Predictions, options: Options) -> None:
         self.add(BRIER, predictions, options)
@@ -213,7 +223,7 @@ class _Work:
             self.leave_out(["integrated_brier"], "it needs whole curves")
         with self.or_left_out(NUMBERS):
             settled = BRIER.settle(options, predictions.kind, self.censoring)
-            how = How(self.design.binomial, n_groups=None if self.design.checks else 1)
+            how = How(self.design.binomial, n_groups=None if self.is_drawn else 0)
             found = calibrate(self.censoring, predictions, settled, how)
             numbers = {
                 x: Number.of(one, self.design.small_sample) for x, one in found.estimates.items()
@@ -225,7 +235,7 @@ class _Work:
                 else:
                     self.scored.numbers[self.key._replace(measure=name)] = number
             self.add_notes(found.notes)
-            if self.design.checks:
+            if self.is_drawn:
                 self.add_tables(figures.of_calibration(found, self.design.level))
 
     def add(
@@ -244,7 +254,7 @@ class _Work:
         for text in notes if self.key.group is ALL and self.design.checks else ():
             self.scored.notes.setdefault(text, {})[self.key.model] = None
 
-    def add_tables(self, tables: Mapping[str, pd.DataFrame]) -> None:
+    def add_tables(self, tables: Mapping[str, Table]) -> None:
         for name, table in tables.items():
             self.scored.tables.setdefault(name, []).append((self.key, table))
 

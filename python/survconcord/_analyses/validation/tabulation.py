@@ -11,37 +11,21 @@ from ..._data.options import Settings
 from ..._data.predictions import Kind, Probabilities
 from ..._errors import Note, SurvConcordWarning, collect_warnings, issue
 from ..._measures.auc import AUC
+from ..._results.tables import ERROR_COLUMNS
 from ..._results.wording import listed
 from . import figures
 from .checks import is_apparent
+from .figures import frame
 from .inputs import Inputs
 from .methods import Study
 from .numbers import Key, Number, by_random_effects, by_rubin, differences
+from .report.cells import ROWS
 from .result import Validation
 from .scoring import ALL, Design, Model, Scored
 
 Name = TypeVar("Name", bound=Hashable)
 
-ORDER = [
-    "td_uno",
-    "uno",
-    "harrell",
-    "auc",
-    "observed",
-    "expected",
-    "observed_expected",
-    "intercept",
-    "slope",
-    "ici",
-    "ici_noise",
-    "e50",
-    "e90",
-    "brier",
-    "null_brier",
-    "scaled_brier",
-    "integrated_brier",
-]
-_CELLS = ["standard_error", "ci_low", "ci_high"]
+_PLACE = {measure: k for k, measure in enumerate(ROWS)}  # as in the report
 _POOLED = ["estimate", "ci_low", "ci_high", "prediction_low", "prediction_high", "tau", "n_centres"]
 # What concerns the predictions or the outcomes has been said of everyone, with more power.
 _OF_A_GROUP = (
@@ -131,27 +115,25 @@ def as_validation(
         key[:3]: k
         for k, key in enumerate(dict.fromkeys(key._replace(measure="") for key in numbers))
     }
-    keys = sorted(numbers, key=lambda key: (place[key[:3]], ORDER.index(key.measure)))
-    table = _frame(
-        [[*key, *numbers[key].cells(level)] for key in keys], *Key._fields, "estimate", *_CELLS
+    keys = sorted(numbers, key=lambda key: (place[key[:3]], _PLACE[key.measure]))
+    table = frame(
+        [[*key, *numbers[key].cells(level)] for key in keys],
+        *Key._fields,
+        "estimate",
+        *ERROR_COLUMNS,
     )
     if runs[0].apparent is not None:
         table["apparent"] = [np.mean([(run.apparent or {})[key] for run in runs]) for key in keys]
 
     def in_order(found: Mapping[tuple[Key, Key], Number]) -> list[tuple[Key, Key, list[float]]]:
         pairs = sorted(
-            found, key=lambda x: (place[x[0][:3]], place[x[1][:3]], ORDER.index(x[0].measure))
+            found, key=lambda x: (place[x[0][:3]], place[x[1][:3]], _PLACE[x[0].measure])
         )
         return [(a, b, [*found[a, b].cells(level), found[a, b].pvalue]) for a, b in pairs]
 
     of_models = in_order(_pooled([run.between_models for run in runs]))
     of_groups = in_order(_pooled([run.between_groups for run in runs]))
-    cells = "at", "measure", "difference", *_CELLS, "pvalue"
-    risks = [
-        one if len(runs) == 1 else one.assign(imputation=k)
-        for k, run in enumerate(runs, 1)
-        for one in run.predictions
-    ]
+    cells = "at", "measure", "difference", *ERROR_COLUMNS, "pvalue"
     pooled, unpooled = _over_centres(
         {key: numbers[key] for key in keys} if study.centres else {}, level
     )
@@ -167,17 +149,15 @@ def as_validation(
     return Validation(
         table=table,
         cohort=cohort,
-        differences=_frame(
+        differences=frame(
             [[a.model, *b, *x] for a, b, x in of_models], "model_a", "model_b", "group", *cells
         ),
-        group_differences=_frame(
+        group_differences=frame(
             [[*a[:2], *b[1:], *x] for a, b, x in of_groups], "model", "group_a", "group_b", *cells
         ),
         pooled=pooled,
-        predictions=pd.concat(risks, ignore_index=True)
-        if risks
-        else _frame([], "subject", "model", "at", "risk"),
-        left_out=_frame(
+        predictions=_predictions(runs),
+        left_out=frame(
             [[*key, reason] for key, reason in left_out.items()], *Key._fields, "reason"
         ),
         **{
@@ -191,8 +171,14 @@ def as_validation(
     )
 
 
-def _frame(rows: list[list[Any]], *columns: str) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(columns))
+def _predictions(runs: Sequence[Run]) -> pd.DataFrame:
+    if not (parts := [one for run in runs for one in run.predictions]):
+        return frame([], "subject", "model", "at", "risk")
+    table = pd.concat(parts, ignore_index=True)
+    if len(runs) > 1:
+        sizes = [sum(map(len, run.predictions)) for run in runs]
+        table["imputation"] = np.arange(1, len(runs) + 1).repeat(sizes)
+    return table
 
 
 def _pooled(imputations: Sequence[Mapping[Name, Number]]) -> dict[Name, Number]:
@@ -208,9 +194,7 @@ def _over_centres(numbers: Mapping[Key, Number], level: float) -> tuple[pd.DataF
         if key.group is not ALL and not np.isnan(number.error) and key.measure != "null_brier":
             by_measure.setdefault((key.model, key.at, key.measure), []).append(number)
     found = {key: by_random_effects(own, level) for key, own in by_measure.items()}
-    table = _frame(
-        [[*key, *x] for key, x in found.items() if x], "model", "at", "measure", *_POOLED
-    )
+    table = frame([[*key, *x] for key, x in found.items() if x], "model", "at", "measure", *_POOLED)
     n_lost = sum(len(by_measure[key]) - (int(x[-1]) if x else 0) for key, x in found.items())
     note = (
         f"{n_lost:,} of the centres' estimates were not pooled: they lie at a bound, such as a "

@@ -1,10 +1,9 @@
 """A validation's decision curves, thresholds, ROC curves, risk groups and D-calibration."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..._censoring.source import Censoring
 from ..._data.options import Options
@@ -14,7 +13,8 @@ from ..._measures.d_calibration import bin_survival
 from ..._measures.decision_curve import net_benefits
 from ..._measures.horizons import observed_status
 from ..._measures.risk_groups import group_by_risk
-from ..._measures.roc import classify
+from ..._measures.roc import classify, curve_points
+from ..._results.estimate import Table
 from ..._results.intervals import Confidence
 from ..._results.tabulated import UNCERTAINTY
 from ..._types import Floats
@@ -32,7 +32,7 @@ class Extras:
 
 
 class Scope(NamedTuple):
-    """One model in one group. ``options`` are settled, and hold the horizon."""
+    """One model in one group. ``options`` are settled, hold the horizon and make no checks."""
 
     censoring: Censoring
     predictions: Predictions
@@ -44,37 +44,42 @@ class Scope(NamedTuple):
 class Found:
     """Tables by their name in ``LAYOUTS``, without the columns that say where they belong."""
 
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
-def at_horizon(scope: Scope, extras: Extras) -> Found:
+def at_thresholds(scope: Scope, thresholds: Floats | None) -> Found:
+    censoring, predictions, options, confidence = scope
+    if thresholds is None:
+        return Found()
+    if predictions.kind is Kind.SCORES:
+        return Found(notes=["The thresholds are risks, so a score has no results at them."])
+    given = censoring, predictions, options, thresholds, confidence
+    table = {
+        f"net_benefit_{name}" if name in UNCERTAINTY else name: values
+        for name, values in net_benefits(*given)._columns.items()
+    }
+    return Found({"at_thresholds": table | classify(*given)._columns})
+
+
+def for_figures(scope: Scope, extras: Extras) -> Found:
     """A table that the user did not ask for gives notes, and no warnings."""
     censoring, predictions, options, confidence = scope
-    options = replace(options, checks=False)  # the measures have made them
     given, found = (censoring, predictions, options), Found()
     is_score = predictions.kind is Kind.SCORES
-    found.tables["roc_curves"] = _thinned(classify(*given, None, confidence)._columns)
+    found.tables["roc_curves"] = _thinned(curve_points(*given))
 
     if not is_score:
-        status = observed_status(
-            censoring.for_predictions(predictions, options), options.horizons[0], se=True
-        )
-        is_rare = status.ratio(status.case).estimate < 0.02  # so the thresholds must be finer
+        source = censoring.for_predictions(predictions, options)
+        cases, controls = observed_status(source, options.horizons[0], se=True).totals
+        is_rare = cases < 0.02 * (cases + controls)  # so the thresholds must be finer
         curve = net_benefits(*given, None, confidence, 1000 if is_rare else 100)
-        found.tables["decision_curves"] = curve._with_degrees
-    if extras.thresholds is not None and is_score:
-        found.notes.append("The thresholds are risks, so a score has no results at them.")
-    elif extras.thresholds is not None:
-        benefit = net_benefits(*given, extras.thresholds, confidence)._with_degrees
-        benefit = benefit.rename(columns={x: f"net_benefit_{x}" for x in UNCERTAINTY})
-        accuracy = classify(*given, extras.thresholds, confidence)._with_degrees
-        found.tables["at_thresholds"] = benefit.join(accuracy.drop(columns="threshold"))
+        found.tables["decision_curves"] = curve._columns
 
     if extras.risk_groups is None:
         with collect_warnings() as held:
             groups = group_by_risk(*given, N_GROUPS, confidence)
-        found.tables["risk_groups"] = groups._with_degrees
+        found.tables["risk_groups"] = groups._columns
         found.notes += [str(one) for one in held if one.code.startswith("group-")]
     elif is_score and not isinstance(extras.risk_groups, int):
         found.notes.append(
@@ -82,18 +87,18 @@ def at_horizon(scope: Scope, extras: Extras) -> Found:
         )
     else:
         groups = group_by_risk(*given, extras.risk_groups, confidence)
-        found.tables["risk_groups"] = groups._with_degrees
+        found.tables["risk_groups"] = groups._columns
 
     if predictions.kind is Kind.CURVES and options.cause is None:
-        _add_d_calibration(found, scope._replace(options=options))
+        _add_d_calibration(found, scope)
     return found
 
 
-def _thinned(curve: dict[str, Floats]) -> pd.DataFrame:
+def _thinned(curve: Table) -> Table:
     """Points at equal steps along the curve, so that those of imputations can be averaged."""
     along = 1 - curve["sensitivity"] + curve["specificity"]
     rows = along.searchsorted(np.linspace(0, 2, _ROC_POINTS) - 1e-12).clip(max=len(along) - 1)
-    return pd.DataFrame({name: values[rows] for name, values in curve.items()})
+    return {name: values[rows] for name, values in curve.items()}
 
 
 def _add_d_calibration(found: Found, scope: Scope) -> None:
@@ -109,4 +114,4 @@ def _add_d_calibration(found: Found, scope: Scope) -> None:
             "D-calibration is left out: it needs continuous time, and many events tie."
         )
     else:
-        found.tables["d_calibration"] = bins._with_degrees.assign(pvalue=bins.pvalue)
+        found.tables["d_calibration"] = bins._columns | {"pvalue": np.full(N_BINS, bins.pvalue)}

@@ -1,7 +1,7 @@
 """From models and data to a ``Validation``."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -108,7 +108,8 @@ def validation(
     by
         Subgroups. Every measure is also given within each, with the differences between them.
     centres
-        The same, but pooled by random effects. It needs the ``centres`` extra.
+        The same, but pooled by random effects. It needs the ``centres`` extra. A centre has no
+        curves of its own, for calibration or net benefit; ``by`` gives those.
     cv
         Cross-validate models that are yet to be fitted, given as in ``cross_validate``. They learn
         from the columns that no other argument names. The name of a column leaves out each of its
@@ -134,6 +135,7 @@ def validation(
         as_flag(small_sample, "small_sample"),
         float(confidence_level),
         Extras(as_thresholds(thresholds), cuts),
+        draws_groups=centres is None,
     )
     leaves_out = cv if isinstance(cv, str) else None
     given = {"time": time, "event": event, "entry": entry, "id": id, "weights": weights}
@@ -221,7 +223,8 @@ class _Work:
         return as_resamples(self.optimism, self.censoring.cohort, self.generator)
 
     def run(self, inputs: Inputs) -> Run:
-        cohort, design = self.censoring.cohort, self.design
+        cohort = self.censoring.cohort
+        design = replace(self.design, checks_groups=inputs is self.first)
         internal, wanted = self.cv is not None or self.optimism is not None, design.wanted(cohort)
         learners = {
             k: x for k, x in inputs.models.items() if internal and (is_fitted(x) or callable(x))

@@ -91,17 +91,10 @@ def _with_reading(
     result: Validation, dataset: Dataset, warnings: list[str], options: Namespace
 ) -> Validation:
     """Rows were dropped while the files were read, before their groups were known."""
-    cohort, n_dropped = result.cohort, dataset.n_dropped
-    if n_dropped:
-        cohort = cohort.assign(dropped=np.where(cohort["group"] == "all", n_dropped, np.nan))
+    unknown = np.nan if dataset.n_dropped else 0
+    dropped = [dataset.n_dropped if x == "all" else unknown for x in result.cohort["group"]]
     remarks = [x for x in notes(dataset) if not (options.imputation and x.startswith("--where"))]
-    return replace(
-        result,
-        cohort=cohort,
-        notes=(*warnings, *result.notes, *remarks),
-        _n_warnings=len(warnings) + result._n_warnings,
-        _study=result._study | {"n_dropped": n_dropped},
-    )
+    return result._after_reading(warnings, remarks, dropped)
 
 
 def _as_json(result: Validation, datasets: list[Dataset]) -> str:

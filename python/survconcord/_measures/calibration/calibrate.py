@@ -119,7 +119,7 @@ class How(NamedTuple):
 
     binomial: bool
     resampling: Resampling | None = None
-    n_groups: int | None = None  # None where the user cannot choose it
+    n_groups: int | None = None  # None where the user cannot choose it, and 0 for no groups
 
 
 def as_method(method: object, name: str) -> bool:
@@ -166,7 +166,7 @@ def calibrate(
         None,
     )
     with collect_warnings() as notes:
-        groups = risk_groups(sample, how.n_groups)
+        groups = {} if how.n_groups == 0 else risk_groups(sample, how.n_groups)
         with suppress(NotFittedError):  # the slope then tells why
             found["intercept"] = model.intercept()
         try:

@@ -35,13 +35,17 @@ class Fit:
 
     def slopes(self, design: Floats) -> Floats:
         """The derivatives of each row's risk in the intercept and the coefficients."""
-        linear = np.minimum(self.intercept + design @ self.coefficients, 50)
+        linear = np.minimum(self._linear(design), 50)
         columns: Floats = np.column_stack([np.ones(len(design)), design])
         columns *= np.exp(linear - np.exp(linear))[:, None]
         return columns
 
     def risk(self, design: Floats) -> Floats:
-        return _inverse_link(self.intercept + design @ self.coefficients)
+        return _inverse_link(self._linear(design))
+
+    def _linear(self, design: Floats) -> Floats:
+        linear: Floats = self.intercept + np.einsum("ik,k", design, self.coefficients)
+        return linear
 
 
 class Regression(Protocol):
@@ -142,10 +146,10 @@ class Binomial:
             return Likelihood(*(a + b for a, b in zip(*parts, strict=True)))
 
         start = np.append(0, np.eye(1, len(centre))[0] * spread if near is None else near * spread)
-        ratios = np.exp(np.minimum(start @ x + offset, 50))
-        start[0] = link(np.average(self.case, weights=self.weights, keepdims=True))[0] - np.log(
-            np.average(ratios, weights=self.weights)
-        )
+        ratios = np.exp(np.minimum(np.einsum("k,ki", start, x) + offset, 50))
+        total = self.weights.sum()
+        observed = link(groups[0][1].sum(keepdims=True) / total)[0]
+        start[0] = observed - np.log(inner(self.weights, ratios) / total)
         beta, variance = maximize(likelihood, start)
         coefficients = beta[1:] / spread
         if not np.sqrt(np.abs(variance.diagonal())).max() < 100 * _DIVERGED:
@@ -153,8 +157,9 @@ class Binomial:
         _check_finite(design, coefficients)
         residual = np.zeros(len(design))
         residual[cases], residual[others] = (slope for _, slope, _ in terms(beta))
-        influence = (variance @ x * residual).T / np.append(1, spread)
-        influence[:, 0] -= influence[:, 1:] @ centre
+        unscaled = variance / np.append(1, spread)[:, None]  # for the columns as they were given
+        unscaled[0] -= centre @ unscaled[1:]
+        influence = np.einsum("jk,ki->ji", unscaled, x * residual).T
         return Fit(float(beta[0] - centre @ coefficients), coefficients, influence, None)
 
 
@@ -194,7 +199,7 @@ def jackknife(cohort: Cohort) -> Floats:
 
 
 def _check_finite(design: Floats, coefficients: Floats) -> None:
-    if not np.std(design @ coefficients) < _DIVERGED:
+    if not np.std(np.einsum("ik,k", design, coefficients)) < _DIVERGED:
         raise NotFittedError(_NO_CONVERGENCE)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._censoring.estimated import estimated_from
 from ..._censoring.weights import Linear, Status
+from ..._counting.incidence import incidence, rises
 from ..._data.cohort import Cohort
 from ..._errors import CensoringError, CensoringWarning, HorizonError, collect_warnings
 from ..._types import Flags, Floats, Integers
@@ -25,7 +26,7 @@ def _followed_to(whole: Cohort, at: float) -> tuple[Cohort, Integers]:
         spells=whole.spells and replace(whole.spells, has_ids=True),
     )
     kept = (whole.case_weights > 0) & whole.scored & whole.passing & whole.entered(at)
-    order = whole.timeline.order  # every later pass over the rows then runs through memory
+    order = whole.in_time
     rows = order[kept[order]].astype(np.int64)
     return cut.take(rows), rows
 
@@ -33,6 +34,7 @@ def _followed_to(whole: Cohort, at: float) -> tuple[Cohort, Integers]:
 @dataclass(frozen=True)
 class Sample:
     """Subjects who have weight, followed from ``tmin`` to the horizon ``at`` and no further.
+    They stand in order of time.
 
     Their observed risk is their own Kaplan-Meier or Aalen-Johansen estimate, unless ``given``
     holds the weights of the whole cohort, from ``censoring`` or ``strata``.
@@ -71,57 +73,89 @@ class Sample:
             return self.cohort.contributions(influence[self.rows])
         return self.whole.contributions(influence)
 
+    @property
+    def _is_plain(self) -> bool:
+        """Whether one pass over the rows gives the observed risk, without any weights."""
+        return not (self.given or self.cohort.spells)
+
     @cached_property
-    def _own(self) -> tuple[Status | None, bool]:
-        """None if the observed risk is unknown; and whether a tiny risk set is in the way."""
+    def _reaches_horizon(self) -> bool:
         cohort = self.cohort
-        last = float(cohort.time.max())
-        if last < self.at and cohort.censored[cohort.time == last].any():
+        return bool(cohort.time[-1] >= self.at or not cohort.censored[-1])
+
+    @cached_property
+    def _weighted(self) -> tuple[Status | None, bool]:
+        """None if the observed risk is unknown; and whether a tiny risk set is in the way."""
+        if not self._reaches_horizon:
             return None, False
         if self.given:
             return self.given, False
+        cohort = self.cohort
         try:
             with collect_warnings() as held:
                 source = cohort.memo.once("own weights", lambda: estimated_from(cohort))
-                status = observed_status(source, last, se=True)
+                status = observed_status(source, float(cohort.time[-1]), se=True)
         except (CensoringError, HorizonError):
             return None, True
         return status, any(isinstance(warning, CensoringWarning) for warning in held)
 
     @property
     def is_followed(self) -> bool:
-        return self._own[0] is not None
+        return self._reaches_horizon if self._is_plain else self._weighted[0] is not None
 
     @property
     def doubtful(self) -> bool:
-        return self._own[1]
+        return not self._is_plain and self._weighted[1]
 
-    @cached_property
-    def mass(self) -> Floats | None:
-        """Each subject's case weight times its censoring weight; None if the risk is unknown."""
-        if (status := self._own[0]) is None:
-            return None
+    @property
+    def _mass(self) -> Floats:
+        """Each subject's case weight times its censoring weight."""
+        status = self._weighted[0]
+        assert status
         return status.mass[self.rows] if self.given else status.mass
 
     @cached_property
     def shares(self) -> Floats:
         """Each subject's part in the population, of which late entrants are only the survivors."""
-        return self.mass if self.cohort.spells and self.mass is not None else self.weights
+        return self._mass if self.cohort.spells and self.is_followed else self.weights
+
+    @property
+    def rises(self) -> Floats:
+        """How much the observed risk, which must be known, rises at each subject's time."""
+        if self._is_plain:
+            return rises(self.weights, ~self.cohort.censored, self.cohort.event)
+        return self._mass * self.cohort.event / float(self._mass.sum())
 
     @cached_property
     def observed(self) -> Linear:
-        return self.mean(self.cohort.event)
+        """The influence is by row of the whole cohort."""
+        if not (self._is_plain and self.is_followed):
+            return self._mean(self.cohort.event)
+        risk, influence = self._incidence(self.cohort.event)
+        return Linear(risk, self.spread(influence))
 
     @cached_property
     def expected(self) -> Linear:
         if self.cohort.spells:
-            return self.mean(self.risk)
+            return self._mean(self.risk)
         mean = float(np.average(self.risk, weights=self.weights))
         return Linear(mean, self.spread((self.risk - mean) / self.weights.sum()))
 
-    def mean(self, values: Floats | Flags) -> Linear:
-        """The influence is by row of the whole cohort."""
-        if (status := self._own[0]) is None:
+    def risk_of(self, case: Flags) -> tuple[float, Floats]:
+        """The risk of some of the events, which must be known, and the parts of its error."""
+        if self._is_plain:
+            risk, influence = self._incidence(case)
+            return risk, self.cohort.contributions(influence)
+        risk, by_row = self._mean(case)
+        assert by_row is not None
+        return risk, self.contributions(by_row)
+
+    def _incidence(self, case: Flags) -> tuple[float, Floats]:
+        risk, influence, _ = incidence(self.weights, ~self.cohort.censored, case, 0.0)
+        return min(risk, 1.0), influence
+
+    def _mean(self, values: Floats | Flags) -> Linear:
+        if (status := self._weighted[0]) is None:
             return Linear(np.nan, None)
         if self.given:
             return status.ratio(self.spread(values), self.spread(np.True_) > 0)
@@ -133,9 +167,8 @@ class Sample:
         """Between the midpoints of the weights; for equal weights that is R's default."""
         weights = self.shares if weights is None else weights
         if weights.min() == weights.max():
-            return np.asarray(
-                np.interp(shares * (len(values) - 1), np.arange(len(values)), np.sort(values))
-            )
+            places = np.arange(len(values), dtype=np.float64)
+            return np.asarray(np.interp(shares * places[-1], places, np.sort(values)))
         order = np.lexsort((weights, values))
         order = order[weights[order] > 0]
         places = weights[order].cumsum() - weights[order] / 2
