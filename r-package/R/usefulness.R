@@ -15,7 +15,8 @@
 #' @inheritParams evaluate
 #' @param at The horizon, within follow-up. By default, that of a [probability()]. For
 #'   `d_calibration()`, follow-up is censored here, or where the curves end.
-#' @param thresholds Risks, by default from 0.01 to 0.99. For `roc_at()` of a score, values of it.
+#' @param thresholds Risks, by default from 0.01 to 0.99, or a tenth of those for a rare event. For
+#'   `roc_at()` of a score, values of it.
 #' @param strata A label for each subject. G is estimated within each.
 #' @param groups The number of quantile groups; or rising cuts, such as `c(0.1, 0.3)`. Put a single
 #'   cut in a list.

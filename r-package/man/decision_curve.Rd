@@ -112,7 +112,8 @@ should hold any \code{at} and \code{tmin}.}
 \item{at}{The horizon, within follow-up. By default, that of a \code{\link[=probability]{probability()}}. For
 \code{d_calibration()}, follow-up is censored here, or where the curves end.}
 
-\item{thresholds}{Risks, by default from 0.01 to 0.99. For \code{roc_at()} of a score, values of it.}
+\item{thresholds}{Risks, by default from 0.01 to 0.99, or a tenth of those for a rare event. For
+\code{roc_at()} of a score, values of it.}
 
 \item{cause}{With competing risks, the level of the event factor to score.}
 

@@ -288,7 +288,7 @@ def test_results_print_plot_and_pickle(function):
     assert "<table" in found._repr_html_()
     assert "time 3" in found.methods()
     late = function(time, event, surv, GRID, at=3, entry=time * (np.arange(200) % 4 == 0) / 4)
-    assert "at risk from its entry" in late.methods()
+    assert "at risk only between entry and exit" in late.methods()
     assert "entry" not in found.methods().replace(" ", "")
     assert len(json.loads(json.dumps(found.to_dict(), allow_nan=False))["table"]) == len(
         found.table
@@ -296,3 +296,34 @@ def test_results_print_plot_and_pickle(function):
     figure = require("matplotlib.figure").Figure()
     assert found.plot(figure.add_subplot()).has_data()
     figure.draw_without_rendering()
+
+
+@pytest.mark.parametrize("survival", [False, True])
+@pytest.mark.filterwarnings("ignore::survconcord.SurvConcordWarning")  # the risks are far too low
+def test_a_float32_risk_that_equals_a_threshold_reaches_it(survival):
+    time, event, *_ = draw(400)
+    percent, cuts = np.random.default_rng(0).integers(1, 13, 400), [0.02, 0.03, 0.05, 0.08]
+    values = (100 - percent if survival else percent) / 100
+    for function in (
+        partial(sc.decision_curve, thresholds=cuts),
+        partial(sc.decision_curve, thresholds=cuts, strata=np.arange(400) % 2),
+        partial(sc.roc_at, thresholds=cuts),
+        partial(sc.risk_groups, groups=cuts),
+    ):
+        single, double = (
+            function(time, event, sc.Probability(x, at=3, survival=survival)).table
+            for x in (values.astype(np.float32), values)
+        )
+        np.testing.assert_allclose(single.astype(float), double.astype(float), atol=1e-6)
+
+
+def test_a_rare_event_is_printed_with_enough_digits():
+    rng = np.random.default_rng(0)
+    rate = 0.002 * np.exp(rng.normal(size=50_000))
+    failure = rng.exponential(1 / rate)
+    given = np.minimum(failure, 2), failure < 2, sc.Probability(-np.expm1(-rate), at=1)
+    curve = sc.decision_curve(*given)
+    assert curve.table["threshold"].iloc[[0, -1]].tolist() == [0.001, 0.099]
+    assert f"{curve.table['net_benefit'][0]:.4f} (" in repr(curve)
+    found = sc.calibration(*given)
+    assert float(repr(found).partition("  ici ")[2].split()[0]) == pytest.approx(found.ici, 0.05)

@@ -43,7 +43,7 @@ def columns_before(grid: Floats, times: Floats, inclusive: bool) -> Integers:
     Equal means equal but for rounding. Times in tenths never quite match ``arange(0, 2, 0.1)``,
     nor float32 times a float64 grid, and each miss would read a whole column too early.
     """
-    slack = grid * (2.0**-22 if _was_float32(grid) or _was_float32(times) else 1e-12)
+    slack = grid * (2.0**-22 if was_float32(grid) or was_float32(times) else 1e-12)
     room = (grid[1:] - grid[:-1]) / 4
     if inclusive:
         slack[1:] = np.minimum(slack[1:], room)
@@ -52,7 +52,7 @@ def columns_before(grid: Floats, times: Floats, inclusive: bool) -> Integers:
     return (grid + slack).searchsorted(times, side="left")
 
 
-def _was_float32(times: Floats) -> bool:
+def was_float32(times: Floats) -> bool:
     """Whether a sample of them fit in 24 bits, without being round numbers that any type holds."""
     sample = times[:: 1 + len(times) // 64] * 1024.0
     is_round = not np.count_nonzero(sample != np.rint(sample))

@@ -23,12 +23,12 @@ from .._waiting import waiting
 from .brier import BRIER
 from .horizons import observed_status
 from .thresholds import (
-    ROUNDING,
     are_followed,
     as_thresholds,
     check_inputs,
     check_weighting,
     counted,
+    lowest_reaching,
     named,
     tell_unfollowed,
     unfloored,
@@ -37,6 +37,7 @@ from .thresholds import (
 
 _READER = replace(BRIER, name="decision_curve")  # it takes what the Brier score takes
 _FAILED, _CASE, _LEVEL = 1, 2, 4
+_RARE = 0.02  # an observed risk below which the default thresholds are finer
 _POWERS = np.array([2, 4])  # of the influence: for the variance, and for its degrees of freedom
 
 
@@ -74,8 +75,9 @@ def decision_curve(
     time, event, predictions, times, at, cause, censoring, interpolation, weights, strata, cluster
         As in ``brier``. A vector of ``predictions`` is the probability of the event by ``at``.
     thresholds
-        Risks from 0 to below 1; by default 0.01, 0.02, ..., 0.99. Any other, or one whose
-        positives are not followed to ``at``, gets NaN and a message.
+        Risks from 0 to below 1; by default 0.01, 0.02, ..., 0.99, or a tenth of those if the
+        observed risk is under 0.02. Any other, or one whose positives are not followed to ``at``,
+        gets NaN and a message.
     entry, id, tmin, progress
         As in ``brier``, with one row a subject.
     confidence_level, small_sample
@@ -107,22 +109,23 @@ def net_benefits(
     options: Options,
     chosen: Floats | None,
     confidence: Confidence,
-    per: int = 100,  # the denominator of the default thresholds
 ) -> DecisionCurve:
     cohort, at, options = censoring.cohort, float(options.horizons[0]), unfloored(options)
-    thresholds = np.arange(1, 100) / per if chosen is None else chosen
     with noting() as notes:
         censoring = censoring.for_predictions(predictions, options)
         status = observed_status(censoring, at, se=True)  # refuses a horizon past follow-up
         (risk,) = predictions.risk_at(options)
+        is_rare = status.totals[0] < _RARE * sum(status.totals)
+        thresholds = np.arange(1, 100) / (1000 if is_rare else 100) if chosen is None else chosen
+        limits = lowest_reaching(thresholds, risk, is_risk=True)
         if options.checks:
             check_inputs(censoring, predictions, status, risk)
         valid = within_range(thresholds, (thresholds >= 0) & (thresholds < 1), "from 0 to below 1")
-        followed = are_followed(cohort, at, risk, thresholds - ROUNDING)
+        followed = are_followed(cohort, at, risk, limits)
         lost = thresholds[valid & ~followed]
         tell_unfollowed("positives", "the net benefit is", lost, at, chosen is not None)
         highest = risk[counted(cohort, at)].max()
-        if chosen is not None and len(unmet := chosen[valid & (chosen - ROUNDING > highest)]):
+        if chosen is not None and len(unmet := chosen[valid & (limits > highest)]):
             tell(
                 len(unmet) == valid.sum(),
                 f"No predicted risk is above {highest:.3g}, so at {named(unmet)} nobody is "
@@ -137,7 +140,7 @@ def net_benefits(
             found = [measured(*_weighted(status, risk, c), cohort) for c in rising]
             if options.checks:
                 c = min(round(found[0].estimate, 2), 0.99)
-                title = f"net benefit at {c:g}"
+                title = f"net benefit at the observed risk of {c:g}"
                 check_weighting(
                     censoring, predictions, options, title, lambda x: _weighted(x, risk, c)
                 )
@@ -162,8 +165,9 @@ def net_benefits(
 
 
 def _weighted(status: Status, risk: Floats, threshold: float) -> Linear:
+    (limit,) = lowest_reaching(np.array([threshold]), risk, is_risk=True)
     gain = np.where(status.case, 1, -threshold / (1 - threshold))
-    return status.ratio(gain * (risk >= threshold - ROUNDING))
+    return status.ratio(gain * (risk >= limit))
 
 
 def _among_positives(cohort: Cohort, risk: Floats, at: float, rising: Floats) -> Iterator[Measured]:
@@ -176,7 +180,7 @@ def _among_positives(cohort: Cohort, risk: Floats, at: float, rising: Floats) ->
     order, cluster, kept = cohort.in_time, cohort.cluster, counted(cohort, at)
     weights = cohort.case_weights * kept / inner(cohort.case_weights, kept)
     # A subject is positive at the thresholds up to the one whose number is its level.
-    level = (rising[1:] - ROUNDING).searchsorted(risk, side="right")
+    level = lowest_reaching(rising[1:], risk, is_risk=True).searchsorted(risk, side="right")
     listed = kept & (cohort.time <= at) if cluster is None else kept
 
     def sums(rows: Floats) -> Floats:

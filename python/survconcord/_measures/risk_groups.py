@@ -23,7 +23,7 @@ from .._waiting import waiting
 from .auc import AUC, MEAN_AUC
 from .calibration.sample import Sample
 from .horizons import observed_status
-from .thresholds import ROUNDING, check_inputs, check_weighting, unfloored
+from .thresholds import check_inputs, check_weighting, lowest_reaching, unfloored
 
 _STEPS = 10  # of the observed curve, from one round time to the next
 
@@ -183,7 +183,7 @@ def _assign(sample: Sample, groups: int | Floats, is_risk: bool) -> Integers:
             "The cuts between risk groups must be risks above 0 and up to 1; got "
             f"{outside[0]:g}. Divide percentages by 100, and leave out the ends."
         )
-    group = (groups - ROUNDING * is_risk).searchsorted(sample.risk, side="right")
+    group = lowest_reaching(groups, sample.risk, is_risk).searchsorted(sample.risk, side="right")
     if len(empty := np.flatnonzero(np.bincount(group, minlength=len(groups) + 1) == 0)):
         warn(
             f"The predictions run from {sample.risk.min():.3g} to {sample.risk.max():.3g}, and the "

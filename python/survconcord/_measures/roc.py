@@ -23,10 +23,10 @@ from .._waiting import waiting
 from .auc import AUC
 from .horizons import observed_status
 from .thresholds import (
-    ROUNDING,
     are_followed,
     as_thresholds,
     counted,
+    lowest_reaching,
     named,
     tell_unfollowed,
     unfloored,
@@ -170,7 +170,7 @@ def _at_thresholds(
     is_risk: bool,
     confidence: Confidence,
 ) -> Table:
-    at, case, limits = status.at, status.case, thresholds - ROUNDING * is_risk
+    at, case, limits = status.at, status.case, lowest_reaching(thresholds, values, is_risk)
     inside = (thresholds >= 0) & (thresholds <= 1)
     valid = within_range(thresholds, inside | (not is_risk), "from 0 to 1")
     positives = are_followed(cohort, at, values, limits)

@@ -8,6 +8,7 @@ import numpy as np
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
 from .._conventions import CONVENTIONS
+from .._counting.reading import was_float32
 from .._data.checks import check_cohort
 from .._data.cohort import Cohort
 from .._data.options import Options
@@ -21,7 +22,21 @@ from .horizons import observed_status
 from .weight_checks import check_assumptions, check_weights
 
 # A survival of 0.8 is a risk just under 0.2 in binary, and must still reach that threshold.
-ROUNDING = 2.0**-51
+_ROUNDING = 2.0**-51
+
+
+def lowest_reaching(thresholds: Floats, values: Floats, is_risk: bool) -> Floats:
+    """For each threshold, the lowest value that equals it but for the rounding of ``values``.
+
+    In float32, as Stata stores numbers, 0.02 is just under 0.02.
+    """
+    limits = thresholds
+    with np.errstate(over="ignore"):
+        if was_float32(values):
+            limits = np.minimum(limits, thresholds.astype(np.float32))
+        if is_risk and was_float32(1 - values[:: 1 + len(values) // 64]):
+            limits = np.minimum(limits, 1 - (1 - thresholds).astype(np.float32).astype(np.float64))
+    return limits - _ROUNDING * is_risk
 
 
 def as_thresholds(thresholds: float | Numbers | None) -> Floats | None:

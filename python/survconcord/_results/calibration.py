@@ -227,7 +227,8 @@ class Calibration:
     def _on_noise(self) -> list[str]:
         if not self.ici_noise:
             return []
-        sizes = "about {:.3f}, and up to {:.3f}".format(*self.ici_noise)
+        (usual, most), digits = self.ici_noise, tables.decimals_for(self.ici_noise[0])
+        sizes = f"about {usual:.{digits}f}, and up to {most:.{digits}f}"
         return [f"With perfect calibration, noise alone would give an ICI of {sizes}."]
 
     def _footnotes(self) -> list[str]:

@@ -61,8 +61,8 @@ def _on_pairs(settings: Settings) -> list[str]:
     if convention.same_time_pairs:
         sentences.append("Subjects who shared a time were scored as in pycox's adjusted index.")
     if settings.entry:
-        row = f"Each of the {settings.n_rows:,} rows" if settings.n_rows else "Each subject"
-        sentences.append(f"{row} was at risk from its entry to its exit only.")
+        rows = f"The {settings.n_rows:,} rows" if settings.n_rows else "Subjects"
+        sentences.append(f"{rows} were at risk only between entry and exit.")
     if settings.tmin is not None:
         sentences.append(f"Only events after time {settings.tmin:g} were counted.")
     if settings.tmax is not None:
@@ -82,7 +82,7 @@ def _on_pairs(settings: Settings) -> list[str]:
         )
         sentences.append(assumption(settings))
     else:
-        sentences.append("Pairs were not weighted, so the index also depends on the censoring.")
+        sentences.append("The value also depends on the censoring, which was not allowed for.")
     if settings.weighted:
         sentences.append("Subjects carried case weights.")
     if settings.n_strata:
@@ -192,7 +192,7 @@ def _on_curves(settings: Settings) -> list[str]:
 
 
 def on_window(settings: Settings) -> list[str]:
-    sentences = ["Each subject was at risk from its entry to its exit only."] * settings.entry
+    sentences = ["Subjects were at risk only between entry and exit."] * settings.entry
     if settings.tmin is not None:
         sentences.append(f"Risks were conditional on reaching time {settings.tmin:g} event-free.")
     return sentences

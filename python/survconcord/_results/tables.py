@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from html import escape
 from itertools import combinations
-from math import isfinite, isnan
+from math import floor, isfinite, isnan, log10
 from typing import TYPE_CHECKING, Any
 
 from .estimate import Estimate
@@ -82,12 +82,24 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 def describe_rows(table: pd.DataFrame) -> list[str]:
     """Each row as "0.712 (0.680, 0.742)", with signs if it is a difference."""
-    column, form = ("difference", "+.3f") if "difference" in table else ("estimate", ".3f")
-    return [
-        ("undefined" if isnan(value) else f"{value:{form}}")
-        + ("" if isnan(low) else f" ({low:{form}}, {high:{form}})")
-        for value, low, high in table[[column, "ci_low", "ci_high"]].to_numpy()
-    ]
+    column, sign = ("difference", "+") if "difference" in table else ("estimate", "")
+    rows = []
+    for value, low, high in table[[column, "ci_low", "ci_high"]].to_numpy():
+        form = f"{sign}.{decimals_for(value, low, high)}f"
+        shown = [_without_minus_zero(f"{x:{form}}", sign) for x in (value, low, high)]
+        interval = "" if isnan(low) else f" ({shown[1]}, {shown[2]})"
+        rows.append("undefined" if isnan(value) else shown[0] + interval)
+    return rows
+
+
+def decimals_for(*values: float) -> int:
+    """Three, unless the outcome is so rare that they would leave nothing to read."""
+    size = max((abs(x) for x in values if isfinite(x)), default=0)
+    return 1 - floor(log10(size)) if 1e-8 < size < 0.005 else 3
+
+
+def _without_minus_zero(text: str, sign: str) -> str:
+    return text if sign or float(text) else text.removeprefix("-")
 
 
 def _cells(table: pd.DataFrame, confidence_level: float) -> dict[str, list[str]]:

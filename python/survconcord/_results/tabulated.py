@@ -187,12 +187,15 @@ class DecisionCurve(Tabulated):
     def _cells(self) -> dict[str, list[str]]:
         table = self.table
         if len(table) > _MOST_ROWS:
+            treats = np.flatnonzero(table["net_benefit"].fillna(0))
+            table = table.iloc[: treats.max(initial=0) + 2]  # beyond, nobody is positive
             tenths = table[table["threshold"].round(9).isin([0.05, *np.arange(1, 10) / 10])]
             table = tenths if len(tenths) >= 5 else table.iloc[:: -(-len(table) // _MOST_ROWS)]
+        digits = tables.decimals_for(table["net_benefit"].max())
         return {
             "threshold": _numbers(table["threshold"], "g"),
             **self._with_interval("net benefit", table, "net_benefit"),
-            "treat all": _numbers(table["treat_all"]),
+            "treat all": _numbers(table["treat_all"], f".{digits}f"),
             "avoided per 100": _numbers(
                 (100 * table["interventions_avoided"]).round(1) + 0.0, ".1f"
             ),
@@ -275,8 +278,13 @@ class RiskGroups(Tabulated):
             "at risk": _numbers(table["at_risk"], ",d"),
         }
         if table["predicted"].notna().any():
-            cells["predicted"] = _numbers(table["predicted"])
+            digits = tables.decimals_for(table["predicted"].min())
+            cells["predicted"] = _numbers(table["predicted"], f".{digits}f")
         return cells | self._with_interval("observed", table, "observed")
+
+    def _footnotes(self, n_shown: int) -> list[str]:
+        n_rows = len(self._columns["time"])
+        return ["The table and the plot also have the earlier times.", *super()._footnotes(n_rows)]
 
 
 @public

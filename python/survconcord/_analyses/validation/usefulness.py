@@ -11,7 +11,6 @@ from ..._data.predictions import Kind, Predictions
 from ..._errors import InputError, collect_warnings
 from ..._measures.d_calibration import bin_survival
 from ..._measures.decision_curve import net_benefits
-from ..._measures.horizons import observed_status
 from ..._measures.risk_groups import group_by_risk
 from ..._measures.roc import classify, curve_points
 from ..._results.estimate import Table
@@ -70,11 +69,7 @@ def for_figures(scope: Scope, extras: Extras) -> Found:
     found.tables["roc_curves"] = _thinned(curve_points(*given))
 
     if not is_score:
-        source = censoring.for_predictions(predictions, options)
-        cases, controls = observed_status(source, options.horizons[0], se=True).totals
-        is_rare = cases < 0.02 * (cases + controls)  # so the thresholds must be finer
-        curve = net_benefits(*given, None, confidence, 1000 if is_rare else 100)
-        found.tables["decision_curves"] = curve._columns
+        found.tables["decision_curves"] = net_benefits(*given, None, confidence)._columns
 
     if extras.risk_groups is None:
         with collect_warnings() as held:
