@@ -44,6 +44,23 @@ def test_the_ici_that_noise_alone_gives(method):
     assert "noise alone would give an ICI" in str(found[0])
 
 
+@pytest.mark.parametrize("slope", [0.5, 2])
+@pytest.mark.filterwarnings("ignore::survconcord.SurvConcordWarning")
+def test_miscalibration_does_not_pass_for_noise(slope):
+    rng, stated, simulated = np.random.default_rng(0), [], []
+    for _ in range(150):
+        z, dropout = rng.normal(-1.8, 1.1, 500), rng.exponential(3, 500)
+        wrong, right = (
+            sc.calibration(
+                np.minimum(t, dropout), t < dropout, -np.expm1(-np.exp(z)), at=1, method="binomial"
+            )
+            for t in rng.exponential(np.exp([1.5 - slope * (z + 1.5), -z]))
+        )
+        stated.append(wrong.ici_noise[0])
+        simulated.append(right.ici)
+    assert np.mean(stated) == pytest.approx(np.mean(simulated), rel=0.15)
+
+
 def test_censoring_that_depends_on_risk():
     rng = np.random.default_rng(0)
     x = rng.normal(size=6000)

@@ -274,9 +274,10 @@ def _warn_of_design(model: Recalibration) -> None:
     if certain := np.count_nonzero((sample.risk == 0) | (sample.risk == 1)):
         tell(
             bool(np.where(sample.cohort.event, sample.risk == 0, sample.risk == 1).any()),
-            f"{certain:,} predicted risk(s) are exactly 0 or 1, where log(-log(1 - risk)) is "
-            f"infinite. The calibration slope and curve take them as {EDGE:g} from there, or as "
-            "the most extreme other risk if that is nearer; the slope depends on this.",
+            f"For {certain:,} of the subjects the predicted risk by time {sample.at:g} is exactly "
+            "0 or 1, which the calibration slope and curve cannot take. They use "
+            f"{EDGE:g} for 0 and {1 - EDGE:g} for 1, or the most extreme other risk if that is "
+            "further out. The slope depends on this choice.",
             SurvConcordWarning,
             "certain-risks",
         )

@@ -34,6 +34,15 @@ def _normal_draws(n_columns: int) -> Floats:
     return np.random.default_rng(0).standard_normal((_NOISE_DRAWS, n_columns))
 
 
+def _in_units(fit: Fit, design: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each row's binomial spread; and the QR factors of the curve's slopes, divided by that."""
+    risk = fit.risk(design)[:, None]
+    spread = np.sqrt(np.maximum(risk * (1 - risk), 1e-12))
+    shapes, to_units = np.linalg.qr(fit.slopes(design) / spread)
+    signs = np.where(to_units.diagonal() < 0, -1.0, 1.0)
+    return spread, shapes * signs, to_units * signs[:, None]
+
+
 @dataclass(frozen=True)
 class Recalibration(ABC):
     """A regression of the outcome on z = log(-log(1 - risk)), or on a spline of z."""
@@ -86,16 +95,19 @@ class Recalibration(ABC):
         """The mean and the 95th percentile of the ICI that a perfectly calibrated model would get.
 
         Its curve departs from the diagonal only by the errors of the coefficients, which are about
-        normal. ``predicted`` are percentiles of the risks. The draws are the same in every call.
+        normal. The fitted curve's errors depend on its own risks, so they are carried over in units
+        of the binomial error. ``predicted`` are percentiles. The draws are the same in every call.
         """
         columns = self._spline.influence.T
         parts = np.array([self.sample.whole.contributions(self.influence(x)) for x in columns])
-        ideal = replace(self._spline, intercept=0.0, coefficients=np.eye(1, len(columns) - 1)[0])
         variances, axes = np.linalg.eigh(np.einsum("ji,ki", parts, parts))
         errors = (_normal_draws(len(columns)) * np.sqrt(variances.clip(min=0))) @ (
             axes * np.sign(axes[0] + 1e-300)
         ).T
-        departures = ideal.slopes(self._design(self._z(predicted))) @ errors.T
+        design = self._design(self._z(predicted))
+        ideal = replace(self._spline, intercept=0.0, coefficients=np.eye(1, len(columns) - 1)[0])
+        (spread, shapes, _), to_units = _in_units(ideal, design), _in_units(self._spline, design)[2]
+        departures = (spread * shapes) @ to_units @ errors.T
         ici = np.abs(departures, out=departures).mean(axis=0)
         return float(ici.mean()), float(np.quantile(ici, 0.95))
 
