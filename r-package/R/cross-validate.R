@@ -164,6 +164,7 @@ predict_fold <- function(learner, rows, given, times, state, caller) {
   x <- open_model(with_training_rows(entry[[1]], learner, train), "model", test, caller)
   check_meaning(x, given, "model")
   if (is_model(x)) {
+    check_predictors_complete(x, given$data, "data") # the fold's own rows have other positions
     check_model(x)
     if (!isTRUE(given$resampled)) check_subjects_are_whole(x, train, test)
   }

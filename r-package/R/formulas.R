@@ -72,9 +72,7 @@ refuse_offset <- function(formula) {
 check_predictors <- function(model) {
   newdata <- model$newdata
   scope <- model$scope
-  for (name in intersect(all.vars(as.expression(model$predictors)), names(newdata))) {
-    check_complete(newdata[[name]], paste0("newdata$", name))
-  }
+  check_predictors_complete(model, newdata, "newdata")
   check_outside_names(model, model$predictors, scope, "the model needs.")
   for (term in Filter(is.call, model$predictors)) {
     if (depends_on_other_rows(term, newdata, scope)) {
@@ -83,6 +81,12 @@ check_predictors <- function(model) {
         "in `newdata` it need not mean what it meant in the fit. Make it a column of both."
       )
     }
+  }
+}
+
+check_predictors_complete <- function(model, data, argument) {
+  for (name in intersect(all.vars(as.expression(model$predictors)), names(data))) {
+    check_complete(data[[name]], paste0(argument, "$", name))
   }
 }
 

@@ -45,7 +45,8 @@ drop_incomplete <- function(given, action) {
     given$options$censoring$surv <- take_rows(censoring$surv, rows)
   }
   given$dropped <- among_all_rows(dropped, given$dropped, n)
-  message(dropped_remark(given$dropped, length(rows)))
+  unused <- if (!is.null(given[["data"]])) " Every column of `data` counts, whether used or not."
+  message(dropped_remark(given$dropped, length(rows)), unused)
   given
 }
 

@@ -18,8 +18,8 @@ as_surv <- function(y, argument, competing = FALSE, delayed = FALSE) {
   }
   if (length(attr(y, "states")) > 1 && !competing) {
     input_error(
-      argument, "has several kinds of event (its event is a factor). Choose one with `cause`, in ",
-      "td_uno_competing(), uno() or a measure at a horizon, or give a logical event."
+      argument, "has several kinds of event (its event is a factor). Choose one with `cause`, ",
+      "which validation(), td_uno_competing() and most others take, or give a logical event."
     )
   }
   y

@@ -179,6 +179,7 @@ with_own_notes <- function(result, given, warnings) {
   groups <- given$dropped_groups[!is.na(given$dropped_groups)]
   call_core(
     "with_notes", py_original(result), py_tuple(as.list(enc2utf8(as.character(warnings)))),
-    py_tuple(as.list(cause)), length(given$dropped), if (length(groups) > 0) py_labels(groups, "by")
+    py_tuple(as.list(cause)), if (!is.null(cause)) enc2utf8(as.character(given$cause)),
+    length(given$dropped), if (length(groups) > 0) py_labels(groups, "by")
   )
 }

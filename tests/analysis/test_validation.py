@@ -328,7 +328,22 @@ def test_performance_on_the_training_data_is_called_apparent(data, cox):
     train = clinic(500, seed=1)
     assert "Apparent performance" in repr(found := sc.validation(cox, train, at=3))
     assert "is apparent" in found.methods()
+    assert "is apparent" in sc.validation(cox, train[20:], at=3).methods()
     assert "pparent" not in repr(sc.validation(cox, clinic(500), at=3))
+
+
+def test_a_grid_of_every_day_is_no_sign_of_training_data():
+    train, test = (clinic(n, seed=n) for n in (5000, 150))
+    train["time"], test["time"] = np.ceil(train["time"] * 20), np.ceil(test["time"] * 20)
+    fit = require("lifelines").CoxPHFitter().fit(train[["x", "time", "event"]], "time", "event")
+    assert "pparent" not in sc.validation(fit, test, at=60).methods()
+
+
+def test_the_cohort_accounts_for_everyone(data):
+    entry = data["time"] * (np.arange(len(data)) % 3 == 0) * 0.8
+    text = repr(sc.validation("x", data, at=3, entry=entry, tmin=1, censoring="by_risk", **OUTCOME))
+    assert "The cohort, from time 1" in text
+    assert "The other subjects left by time 1, or entered only after the horizon." in text
 
 
 def test_stacked_imputations_and_falling_risks_are_warned_of(data):

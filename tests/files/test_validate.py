@@ -123,3 +123,10 @@ def test_groups_are_called_by_their_stata_labels(validate, data):
     frame.to_stata("a.dta", write_index=False, value_labels={"site": {1: "York", 2: "Leeds"}})
     found = validate("a.dta --probability p3 --at 3 --by site --json")
     assert [row["group"] for row in found["cohort"]] == ["all", "York", "Leeds"]
+
+
+def test_imputations_are_not_shown_as_a_choice_of_rows(validate, data):
+    pd.concat(data.drop(columns="cause").assign(imp=k) for k in (1, 2)).to_csv("a.csv", index=False)
+    text = validate("a.csv --probability p3 --at 3 --imputation imp")
+    assert "pooled over 2 imputations" in text
+    assert "imp is 1" not in text

@@ -124,6 +124,7 @@ def _warn_if_nobody_is_censored(cohort: Cohort) -> None:
 
 _ROUNDING = 2.0**-23  # relative: that of float32, which is also above R's 1.5e-8
 _NEIGHBOURS = 8  # times on either side, which show how close times usually are there
+_MANY_TIMES = 0.002  # a share of them; fewer ties change no reported digit
 _BY_CHANCE = 1e-5  # how often continuous times may look rounded
 
 
@@ -146,7 +147,8 @@ def _warn_of_rounding(timeline: Timeline) -> None:
         log_chance = found * np.log(np.exp(1) * n * np.sort(relative) / found)
     if log_chance.min() < np.log(_BY_CHANCE):
         example = close[relative.argmin()]
-        warn(
+        tell(
+            len(close) >= _MANY_TIMES * n,
             f"{len(close):,} time(s) differ from the one before only by rounding, such as "
             f"{float(times[example])!r} and {float(times[example + 1])!r}. They were ranked as "
             "different times, where R's survival package would tie the closest. If they are "

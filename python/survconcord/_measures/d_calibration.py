@@ -177,10 +177,11 @@ def _end(cohort: Cohort, predictions: PredictedCurves, options: Options) -> floa
     warn_of_units(predictions.curves.times, last)
     wanted = float(options.horizons.min(initial=last))
     if (beyond := cohort.sizes(wanted)[1] - cohort.sizes(known * (1 + 1e-12))[1]) > 0:
+        matters = beyond > cohort.sizes(wanted)[1] / 2
         tell(
-            beyond > cohort.sizes(wanted)[1] / 2,
+            matters,
             f"The curves end at {known:g}, so {beyond:,} later event(s) count as censored "
-            f"there. {SAME_UNITS}",
+            "there." + f" {SAME_UNITS}" * matters,
             GridWarning,
             "events-beyond-grid",
         )

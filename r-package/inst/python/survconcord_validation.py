@@ -68,6 +68,7 @@ def _with_notes(
     found: "sc.Validation",
     warnings: tuple[str, ...],
     remarks: tuple[str, ...],
+    cause_name: str | None,
     n_dropped: int,
     groups_dropped: Any,
 ) -> "sc.Validation":
@@ -75,7 +76,7 @@ def _with_notes(
     dropped = {**Counter([] if groups_dropped is None else groups_dropped), "all": n_dropped}
     counts = [dropped.get(x, 0) for x in found.cohort["group"]]
     found = found._after_reading(warnings, remarks, counts)
-    return replace(found, _study=found._study | {"predictors": ()})
+    return replace(found, _study=found._study | {"predictors": (), "cause_name": cause_name})
 
 
 def _save(found: "sc.Validation", folder: str) -> list[str]:

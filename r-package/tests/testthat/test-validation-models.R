@@ -121,3 +121,14 @@ test_that("many subjects are predicted in blocks, and a model's error keeps its 
   model$most <- 10
   expect_input_error(validation(model, d, y, at = 2.5), "in_blocks.*for `data` \\(too many rows")
 })
+
+test_that("a cause keeps its name, and a missing value its row", {
+  pbc <- transform(survival::pbc, status = factor(status, 0:2, c("none", "transplant", "death")))
+  v <- quietly(validation("bili", pbc, survival::Surv(time, status), at = 1825, cause = "death"))
+  expect_output(print(v), "with 'death' as the event")
+  learner <- function(train) survival::coxph(survival::Surv(time, status) ~ ph.ecog, train)
+  expect_error(
+    validation(learner, survival::lung, survival::Surv(time, status), at = 365, cv = 3, rng = 1),
+    "data\\$ph.ecog.* position 14"
+  )
+})

@@ -12,16 +12,20 @@ _ENOUGH = 20  # distinct times, for their agreement not to be chance
 
 
 def is_apparent(predictions: Predictions, at: float) -> bool:
-    """Whether a fit's curves step at just the scored times, so that it was fitted on them."""
+    """Whether a fit's curves step at the scored times, so that it was fitted on these subjects."""
     if not isinstance(predictions, FittedCurves):
         return False
     cohort, grid = predictions.cohort, predictions.model.grid
-    steps = grid[(grid > 0) & (grid < at)]
-    return len(steps) >= _ENOUGH and any(
-        len(own := x[(x > 0) & (x < at)]) <= 3 * len(steps)
-        and np.array_equal(np.unique(own), steps)
-        for x in (cohort.time, cohort.time[cohort.event], cohort.time[~cohort.censored])
-    )
+    if len(steps := grid[(grid > 0) & (grid < at)]) < _ENOUGH:
+        return False
+    # A grid that has most of the possible times, such as nearly every day, holds any subjects'.
+    has_gaps = len(steps) * np.diff(steps).min() < np.ptp(steps) / 2
+    for times in (cohort.time, cohort.time[cohort.event], cohort.time[~cohort.censored]):
+        if len(own := times[(times > 0) & (times < at)]) <= 3 * len(steps):
+            own = np.unique(own)
+            if len(own) >= len(steps) * (0.5 if has_gaps else 1) and np.isin(own, steps).all():
+                return True
+    return False
 
 
 def warn_of_stacking(cohort: Cohort) -> None:

@@ -22,6 +22,7 @@ class Study:
     has_curves: bool  # that were handed in, and so are read between their times
     risk_groups: int | tuple[float, ...]  # their number, or the cuts
     apparent: tuple[str, ...] = ()  # the models that are known to be scored on their training data
+    cause_name: str | None = None  # R's level of a factor
     n_dropped: int = 0
     by: str | None = None  # the name of the column, or "subgroup"
     centres: str | None = None
@@ -31,6 +32,11 @@ class Study:
     leaves_out: str | None = None  # the column whose values were left out in turn
     n_halves: int | None = None
     n_resamples: int | None = None
+
+    @property
+    def event(self) -> str:
+        """The event of interest among competing risks."""
+        return f"'{self.cause_name}'" if self.cause_name else f"cause {self.settings.cause}"
 
 
 def describe(study: Study, measures: Collection[str]) -> str:
@@ -60,7 +66,7 @@ def _on_measures(study: Study, measures: Collection[str]) -> list[str]:
     ]
     if settings.cause is not None:
         sentences.append(
-            f"The event of interest was cause {settings.cause}; subjects with a competing event "
+            f"The event of interest was {study.event}; subjects with a competing event "
             "were controls (Wolbers et al. 2014)."
         )
     if "observed_expected" in measures:
@@ -89,6 +95,8 @@ def _on_measures(study: Study, measures: Collection[str]) -> list[str]:
         )
     if study.has_curves:
         sentences.append("Curves that were given on a grid were interpolated linearly.")
+    since = " since entry" * settings.entry
+    sentences.append(f"The median follow-up{since} was estimated by reverse Kaplan-Meier.")
     return sentences + prose.on_window(settings)
 
 
@@ -146,9 +154,8 @@ def _on_uncertainty(study: Study) -> list[str]:
         sentences.append(prose.on_uncertainty(settings, estimated, scales))
         if settings.censoring == "cox":
             sentences.append("For the C-indices, and within groups, the weights were fixed.")
-        sentences += [
-            "They used Student's t, to allow for few events or clusters."
-        ] * study.small_sample
+        if study.small_sample:
+            sentences.append("They used Student's t, with Satterthwaite's degrees of freedom.")
     if study.n_models > 1:
         sentences.append(
             "Models were compared by two-sided paired tests, not adjusted for multiplicity."
@@ -169,9 +176,10 @@ def on_refitting(study: Study) -> list[str]:
 def _on_design(study: Study) -> list[str]:
     sentences = on_refitting(study)
     if study.apparent:
+        whose = f" of {listed(study.apparent)}" * (study.n_models > 1)
         sentences.append(
-            f"The performance of {listed(study.apparent)} is apparent: it was measured on the "
-            "training data, and was not corrected for optimism."
+            f"The performance{whose} is apparent: it was measured on the training data, and was "
+            "not corrected for optimism."
         )
     if study.n_dropped:
         sentences.append(f"Subjects with missing values (n = {study.n_dropped:,}) were left out.")

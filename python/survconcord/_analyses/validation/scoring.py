@@ -107,13 +107,13 @@ def why_unscored(cohort: Cohort, at: float) -> str | None:
     """For a group. The whole cohort gets an error instead."""
     n_subjects, n_events = cohort.sizes(at)
     if n_events == 0:
-        return "it has no event by the horizon"
+        return "there is no event by the horizon"
     if cohort.n_followed(at) == 0:
-        return "nobody in it is followed to the horizon"
+        return "nobody is followed to the horizon"
     if n_subjects < _FEWEST_SUBJECTS or n_events < _FEWEST_EVENTS:
-        return f"it is too small: it needs {_FEWEST_SUBJECTS} subjects and {_FEWEST_EVENTS} events"
+        return f"a group under {_FEWEST_SUBJECTS} subjects or {_FEWEST_EVENTS} events is too small"
     if cohort.design["n_clusters"] == 1:
-        return "it is a single cluster, which gives no standard error"
+        return "a single cluster gives no standard error"
     return None
 
 
@@ -166,7 +166,7 @@ class _Work:
             options = replace(options, checks=False)
         if isinstance(predictions, Probabilities):
             if not predictions.states(at):
-                self.leave_out([""], "it states no risk by this horizon")
+                self.leave_out([""], "no risk is stated by this horizon")
                 return
             predictions = replace(predictions, ranked_at=at)
         kind = predictions.kind
@@ -184,7 +184,7 @@ class _Work:
                     replace(options, checks=False),
                 )
         else:
-            self.leave_out(["td_uno"], "it needs whole curves")
+            self.leave_out(["td_uno"], "whole curves are needed")
         for measure in (UNO, HARRELL):
             self.add(measure, ranking, replace(quiet, shared=True))
         if kind is Kind.SCORES:
@@ -220,7 +220,7 @@ class _Work:
                 self.add(INTEGRATED_BRIER, predictions, replace(quiet, at=horizons))
             self.add_notes([f"In the integrated Brier score: {one}" for one in held[:1]])
         else:
-            self.leave_out(["integrated_brier"], "it needs whole curves")
+            self.leave_out(["integrated_brier"], "whole curves are needed")
         with self.or_left_out(NUMBERS):
             settled = BRIER.settle(options, predictions.kind, self.censoring)
             how = How(self.design.binomial, n_groups=None if self.is_drawn else 0)
@@ -231,7 +231,7 @@ class _Work:
             numbers |= {"ici_noise": Number(found.ici_noise[0])} if found.ici_noise else {}
             for name, number in numbers.items():
                 if np.isnan(number.value):
-                    self.leave_out([name], "its regression could not be fitted")
+                    self.leave_out([name], "the regression could not be fitted")
                 else:
                     self.scored.numbers[self.key._replace(measure=name)] = number
             self.add_notes(found.notes)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..files.dataset import Dataset
-from ..files.names import printable
+from ..files.names import key, printable
 from ..files.records import Records
 
 _DELIMITERS = {";": "semicolons", "\t": "tabs", " ": "spaces"}
@@ -37,9 +37,13 @@ def notes(dataset: Dataset) -> list[str]:
     return sentences
 
 
-def as_paragraphs(dataset: Dataset) -> Iterator[str]:
-    """One for each file, for a terminal."""
-    for heading, lines in map(summarize_file, describe_files(dataset)):
+def as_paragraphs(dataset: Dataset, imputation: str | None = None) -> Iterator[str]:
+    """One for each file, for a terminal. ``imputation`` names the column that numbers those."""
+    for file in describe_files(dataset):
+        for name in [x for x in file["where"] if imputation and key(x) == key(imputation)]:
+            file["columns_used"]["imputation"] = name
+            del file["where"][name]
+        heading, lines = summarize_file(file)
         width = max(map(len, lines))
         rows = [f"  {label:{width}}  {printable(text)}" for label, text in lines.items()]
         yield "\n".join([printable(heading), *rows])

@@ -44,7 +44,7 @@ def run(options: Namespace) -> None:
             text = _as_json(result, datasets)
         else:
             quiet = replace(result, notes=result.notes[len(warnings) :], _n_warnings=0)
-            text = "\n\n".join([repr(quiet), *as_paragraphs(first)])
+            text = "\n\n".join([repr(quiet), *as_paragraphs(first, options.imputation)])
         deliver(text, outputs, warnings)
 
 

@@ -128,7 +128,9 @@ def _warn_of_grid(table: Table, settings: Settings, curves: Curves, last_time: f
         # An estimated curve ends at its last training time, which a few late events may pass.
         weight = table["weight"] * table["comparable"]
         matters = weight[late].sum() > _MANY * weight.sum() and times.max() > 1.025 * grid[-1]
-        tell(matters, f"{held} {SAME_UNITS}", GridWarning, "events-beyond-grid")
+        tell(
+            matters, f"{held} {SAME_UNITS}" if matters else held, GridWarning, "events-beyond-grid"
+        )
     warn_of_units(grid, last_time)
 
 

@@ -105,10 +105,21 @@ def cohort(result: Contents, horizons: Sequence[float]) -> Table:
     notes += ["Dropped subjects had missing values, and are in no other count."] * (
         "dropped" in counts
     )
+    counted = frame[["events", "competing", "censored", "at_risk"]].sum(axis=1)
+    if (counted < frame["subjects"]).any():
+        tmin = study.settings.tmin
+        absent = [] if tmin is None else [f"left by time {moment(tmin)}"]
+        absent += ["entered only after the horizon"] * study.settings.entry
+        notes += [f"The other subjects {', or '.join(absent)}."] * bool(absent)
     notes += ["The counts are not weighted."] * study.settings.weighted
     header = [grouping or "", *map(_COUNTS.__getitem__, counts), "Observed risk"]
-    cause = "" if study.settings.cause is None else f", with cause {study.settings.cause} as event"
-    return Table(f"The cohort{cause}", [*header, "Median follow-up"], rows, notes)
+    cause = "" if study.settings.cause is None else f", with {study.event} as the event"
+    return Table(f"The cohort{_since(result)}{cause}", [*header, "Median follow-up"], rows, notes)
+
+
+def _since(result: Contents) -> str:
+    tmin = result._design.settings.tmin
+    return "" if tmin is None else f", from time {moment(tmin)}"
 
 
 @dataclass(frozen=True)
@@ -132,6 +143,8 @@ class AtHorizon:
                 "data, which flatters a model. Cross-validation or the bootstrap corrects that."
             )
         notes += on_refitting(study)
+        if study.n_imputations > 1:
+            notes.append(f"The estimates are pooled over {study.n_imputations} imputations.")
         if study.n_resamples:
             notes.append("Each row is corrected by itself, so a ratio need not match its parts.")
         if self.guides:
@@ -176,7 +189,7 @@ class AtHorizon:
         notes = [
             "Net benefit and interventions avoided are per subject; the latter are net, against "
             "treating all. Treating none has a net benefit of 0."
-        ] * self.guides
+        ]
         if any(DASH in row[1:] for row in rows):
             notes.append(
                 "A dash stands where nobody is positive, or negative, or none of them is followed "
@@ -190,9 +203,9 @@ class AtHorizon:
 
     def pooled(self) -> Iterator[Table]:
         notes = [
-            "The prediction interval is for a new centre, and needs three. Tau is the standard "
-            "deviation between centres, on the logit scale for a probability and the log scale "
-            "for a ratio."
+            "The prediction interval is for a new centre; it needs at least three centres. Tau is "
+            "the standard deviation between centres, on the logit scale for a probability and the "
+            "log scale for a ratio."
         ]
         for model in models_of(self.result):
             rows: Any = [*rows_of(self.result.pooled, model=model, at=self.at).itertuples()]
@@ -233,7 +246,7 @@ class AtHorizon:
         return "" if group == ALL else f", where {self.result._design.by} is {group},"
 
     def _title(self, subject: str) -> str:
-        return f"{subject} at time {moment(self.at)} ({self._level} CI)"
+        return f"{subject} at time {moment(self.at)}{_since(self.result)} ({self._level} CI)"
 
     def _estimates(
         self, title: str, parts: Mapping[str, pd.DataFrame], notes: list[str]
