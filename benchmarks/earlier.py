@@ -22,7 +22,7 @@ from workloads import GRID, cohort, start_stop_rows
 import survconcord as sc
 
 _RELEASE = "1653fae"
-_ROUNDS = 5
+_ROUNDS = 20  # fewer cannot tell a tenth from noise
 
 Call = Callable[[], Any]
 

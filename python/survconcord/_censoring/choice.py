@@ -15,7 +15,6 @@ from .._errors import InputError, NoComparablePairsError
 from .._messages import by_language, shown
 from .._stored import public
 from .._types import Array, Flags, Floats, Integers, Labels, Numbers
-from .by_risk import ByRisk
 from .estimated import KaplanMeier, estimated_from
 from .given import Known, PerSubject, Training
 from .source import Censoring
@@ -77,6 +76,8 @@ def as_censoring(censoring: CensoringLike | None, cohort: Cohort) -> Censoring:
     if censoring is None:
         return estimated_from(cohort)
     if isinstance(censoring, str) and censoring == "by_risk":
+        from .by_risk import ByRisk
+
         return ByRisk(cohort)
     if cohort.spells:
         raise InputError(

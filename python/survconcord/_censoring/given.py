@@ -18,7 +18,6 @@ from .._data.options import Options, tmax_between
 from .._data.vectors import as_array, as_numeric
 from .._errors import CensoringWarning, InputError, warn
 from .._types import Flags, Floats, Integers
-from .cox_model import CoxModel
 from .estimated import KaplanMeier
 from .source import AtHorizon, Effect, Source, pairs_by_time, sides
 from .weights import ZERO, Chance, PairWeights
@@ -173,6 +172,8 @@ class PerSubject(Source):
         return read
 
     def _through_cox(self, ended: Flags, at_horizon: int, options: Options) -> Effect:
+        from .cox_model import CoxModel
+
         cohort, grid, design = self.cohort, self.curves.times, self.covariates
         assert design is not None
         model = self.memo.once(

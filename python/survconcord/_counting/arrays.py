@@ -7,11 +7,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._conventions import Side
 from .._types import Floats, Integers, Positions
 from .size import is_short, is_small, kernels_are_loaded
 from .threads import run, thread_count
 
 _SHARE = 400_000  # values; fewer are taken before another thread has started
+_FEW_EDGES = 100
 
 Item = TypeVar("Item", bound=np.generic)
 
@@ -67,6 +69,16 @@ def search(ranked: Integers, rising: Integers) -> Integers:
     found = np.empty(len(rising), np.int64)
     loops.merge(ranked, rising, found)
     return found
+
+
+def n_passed(edges: Floats, values: Floats, side: Side) -> Integers:
+    """``edges.searchsorted(values, side)``. With few edges, comparing with each is quicker."""
+    if len(edges) > _FEW_EDGES or is_short(len(values)):
+        return edges.searchsorted(values, side)
+    passed = np.zeros(len(values), np.uint8)
+    for edge in edges:
+        passed += (values > edge if side == "left" else values >= edge).view(np.uint8)
+    return passed.astype(np.int64)
 
 
 def spread(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:

@@ -8,6 +8,7 @@ import numpy as np
 from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status, inner
+from .._counting.arrays import n_passed
 from .._counting.incidence import incidence
 from .._data.cohort import Cohort
 from .._data.columns import takes_a_model
@@ -180,7 +181,7 @@ def _among_positives(cohort: Cohort, risk: Floats, at: float, rising: Floats) ->
     order, cluster, kept = cohort.in_time, cohort.cluster, counted(cohort, at)
     weights = cohort.case_weights * kept / inner(cohort.case_weights, kept)
     # A subject is positive at the thresholds up to the one whose number is its level.
-    level = lowest_reaching(rising[1:], risk, is_risk=True).searchsorted(risk, side="right")
+    level = n_passed(lowest_reaching(rising[1:], risk, is_risk=True), risk, "right")
     listed = kept & (cohort.time <= at) if cluster is None else kept
 
     def sums(rows: Floats) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._censoring.borrowed import own_source
 from .._censoring.source import Censoring
 from .._censoring.weights import Linear, Status
 from .._conventions import CONVENTIONS
@@ -93,6 +92,8 @@ def observed_status(censoring: Censoring, at: float, se: bool) -> Status:
 def aalen_johansen(censoring: Censoring, at: float, se: bool) -> Status:
     """The same from the cohort's own G, even if another was given."""
     if censoring.is_given:
+        from .._censoring.borrowed import own_source
+
         return observed_status(censoring.memo.once("own", lambda: own_source(censoring)), at, se)
     return observed_status(censoring, at, se)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._censoring.choice import CensoringLike, as_censoring
 from .._censoring.source import Censoring
+from .._counting.arrays import n_passed
 from .._data.columns import takes_a_model
 from .._data.door import PredictionsLike, with_stated_horizon
 from .._data.follow_up import as_cohort
@@ -172,7 +173,7 @@ def _assign(sample: Sample, groups: int | Floats, is_risk: bool) -> Integers:
         finite = sample.risk.clip(-1e300, 1e300)
         cuts = sample.quantiles(finite, np.arange(1, size) / size)
         # A value at a cut belongs below it, unless none would be left above.
-        group = cuts.clip(max=np.nextafter(finite.max(), -np.inf)).searchsorted(finite)
+        group = n_passed(cuts.clip(max=np.nextafter(finite.max(), -np.inf)), finite, "left")
         is_used = np.bincount(group) > 0
         if (found := int(is_used.sum())) < groups:
             note(f"Equal predictions stay together, so there are {found} groups and not {groups}.")

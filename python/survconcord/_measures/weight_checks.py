@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._censoring.by_risk import ByRisk
 from .._censoring.estimated import estimated_from
 from .._censoring.source import Censoring
 from .._censoring.weights import Status, inner
@@ -109,6 +108,8 @@ def check_assumptions(
     other = None
     with suppress(NoComparablePairsError, CensoringError), collect_warnings():
         if cohort.spells or _shifts_the_mean(censoring, predictions, options):
+            from .._censoring.by_risk import ByRisk
+
             other = under(censoring.memo.once("by risk", lambda: ByRisk(cohort)), True)
     if other is None or other.influence is None:
         return

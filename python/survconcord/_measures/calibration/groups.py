@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._counting.arrays import n_passed
 from ..._errors import SurvConcordWarning, tell, warn
 from ..._results.estimate import Table
 from ..._results.intervals import standard_error
@@ -13,7 +14,7 @@ def risk_groups(sample: Sample, chosen: int | None) -> Table:
     """Only a user who can choose the number of groups is warned that one is left out."""
     n_groups = min(chosen or 10, len(sample.risk))
     cuts = sample.quantiles(sample.risk, np.arange(1, n_groups) / n_groups)
-    group = cuts.searchsorted(sample.risk)
+    group = n_passed(cuts, sample.risk, "left")
     group = (np.cumsum(np.bincount(group) > 0) - 1)[group]  # equal predictions leave some empty
     sizes = np.bincount(group)
     observed, errors, doubtful = _observed(sample, group)
