@@ -23,6 +23,9 @@ import survconcord as sc
 
 _RELEASE = "1653fae"
 _ROUNDS = 20  # fewer cannot tell a tenth from noise
+# Whether glibc hands freed memory back depends on what a process did before, such as compiling.
+# That alone moves the time of the same code by a quarter, so neither process does.
+_HEAP = {"MALLOC_TRIM_THRESHOLD_": str(1 << 30), "MALLOC_MMAP_THRESHOLD_": str(1 << 25)}
 
 Call = Callable[[], Any]
 
@@ -114,7 +117,7 @@ def compare(checkouts: Sequence[Path], works: Sequence[str]) -> Iterator[tuple[s
                     stdout=subprocess.PIPE,
                     text=True,
                     cwd=stack.enter_context(tempfile.TemporaryDirectory()),
-                    env=os.environ | {"PYTHONPATH": str(checkout / "python")},
+                    env=os.environ | _HEAP | {"PYTHONPATH": str(checkout / "python")},
                 )
             )
             for checkout in checkouts

@@ -143,9 +143,7 @@ def with_centres_and_imputations() -> Iterator[Row]:
         frame.assign(risk=frame.risk ** rng.lognormal(0, 0.1, len(frame))) for _ in range(10)
     ]
     model = sc.Probability("risk", at=AT)
-    ours, plain = timed(
-        _validation(model, imputed, centres="centre"), _validation(model, frame), repeats=2
-    )
+    ours, plain = timed(_validation(model, imputed, centres="centre"), _validation(model, frame))
     yield Row("`validation`, 100,000 in 20 centres, 10 imputations", ours, "the plain call", plain)
 
 

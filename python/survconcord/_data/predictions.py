@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
+from math import isclose
 from typing import Any, ClassVar
 
 import numpy as np
@@ -173,11 +174,13 @@ class Probabilities(Predictions):
         return np.append(self.horizons[inside], horizons[-1])
 
     def states(self, at: float) -> bool:
-        return bool(np.isclose(self.horizons, at, 1e-12, 0).any())
+        return bool(self._matching(at))
+
+    def _matching(self, at: float) -> list[int]:
+        return [k for k, x in enumerate(self.horizons.tolist()) if isclose(x, at, rel_tol=1e-12)]
 
     def _by(self, at: float | None) -> Floats:
-        found = np.flatnonzero(np.isclose(self.horizons, np.nan if at is None else at, 1e-12, 0))
-        if len(found) == 0:
+        if at is None or not (found := self._matching(at)):
             stated = ", ".join(f"{horizon:.12g}" for horizon in self.horizons)
             wanted = "Give one of them as `tmax`, to say which ranks the subjects"
             if at is not None:

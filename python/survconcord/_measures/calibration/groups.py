@@ -46,8 +46,9 @@ def risk_groups(sample: Sample, chosen: int | None) -> Table:
 def _observed(sample: Sample, group: Integers) -> tuple[Floats, Floats, int]:
     """Each group's observed risk and its error; and in how many a tiny risk set is in the way."""
     (risks, errors), doubtful = np.full((2, group.max() + 1), np.nan), 0
-    for number in range(len(risks)):
-        part = sample.take(np.flatnonzero(group == number))
+    order = group.astype(np.min_scalar_type(len(risks))).argsort(kind="stable")
+    for number, rows in enumerate(np.split(order, np.bincount(group).cumsum()[:-1])):
+        part = sample.take(rows)
         doubtful += part.doubtful
         if part.is_followed:
             risks[number], parts = part.risk_of(part.cohort.event)

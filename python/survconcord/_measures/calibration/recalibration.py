@@ -109,7 +109,7 @@ class Recalibration(ABC):
         (spread, shapes, _), to_units = _in_units(ideal, design), _in_units(self._spline, design)[2]
         departures = (spread * shapes) @ to_units @ errors.T
         ici = np.abs(departures, out=departures).mean(axis=0)
-        return float(ici.mean()), float(np.quantile(ici, 0.95))
+        return float(ici.mean()), float(np.sort(ici)[_NOISE_DRAWS * 19 // 20])
 
     @cached_property
     def _spline(self) -> Fit:
