@@ -124,7 +124,7 @@ def _warn_if_nobody_is_censored(cohort: Cohort) -> None:
 
 _ROUNDING = 2.0**-23  # relative: that of float32, which is also above R's 1.5e-8
 _NEIGHBOURS = 8  # times on either side, which show how close times usually are there
-_MANY_TIMES = 0.002  # a share of them; fewer ties change no reported digit
+_MANY_TIMES = 0.002  # a share of them; fewer hardly move a result
 _BY_CHANCE = 1e-5  # how often continuous times may look rounded
 
 

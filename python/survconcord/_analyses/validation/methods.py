@@ -152,10 +152,10 @@ def _on_uncertainty(study: Study) -> list[str]:
     else:
         estimated = settings.censoring not in ("training", "known", "per-subject")
         sentences.append(prose.on_uncertainty(settings, estimated, scales))
-        if settings.censoring == "cox":
-            sentences.append("For the C-indices, and within groups, the weights were fixed.")
         if study.small_sample:
             sentences.append("They used Student's t, with Satterthwaite's degrees of freedom.")
+        if settings.censoring == "cox":
+            sentences.append("For the C-indices, and within groups, the weights were fixed.")
     if study.n_models > 1:
         sentences.append(
             "Models were compared by two-sided paired tests, not adjusted for multiplicity."
