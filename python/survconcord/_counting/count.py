@@ -33,9 +33,11 @@ def _with_exact_sums(contest: Contest) -> Contest | None:
     """
     if contest.survival or contest.convention.tie_credit not in (0, 0.5, 1):
         return None
-    of_cases, of_controls = _rounded(contest.case_weights), None
-    given = contest.control_weight
-    if of_cases is None or (given is not None and (of_controls := _rounded(given)) is None):
+    if (of_cases := _rounded(contest.case_weights)) is None:
+        return None
+    if contest.control_weight is None:
+        return replace(contest, case_weights=of_cases)
+    if (of_controls := _rounded(contest.control_weight)) is None:
         return None
     return replace(contest, case_weights=of_cases, control_weight=of_controls)
 

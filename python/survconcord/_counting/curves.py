@@ -90,7 +90,8 @@ class Curves:
         """The rows ``sampled``, without predicting them again."""
         if not self._sample:
             rows = self.sampled
-            runs = [rows] if rows[-1] < len(rows) else rows.reshape(-1, _RUN)
+            are_the_first = rows[-1] == len(rows) - 1
+            runs = [rows] if are_the_first else rows.reshape(-1, _RUN)
             self._sample[:] = [np.concatenate([self.rows(run[0], run[-1] + 1) for run in runs])]
         return self._sample[0]
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._censoring.weights import inner
 from .._data.cohort import Cohort
 from .._errors import InputError
 from .._scalars import as_flag
@@ -36,7 +37,7 @@ def degrees_of_freedom(contributions: Floats, n_units: int | None = None) -> flo
     if not (total := squares.sum()) > 0:
         return most
     squares /= total  # fourth powers of tiny numbers would vanish
-    return min(most, 3 / float(np.einsum("i,i", squares, squares)))
+    return min(most, 3 / inner(squares, squares))
 
 
 def critical_value(confidence_level: float, degrees: float | None = None) -> float:

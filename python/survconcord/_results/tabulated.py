@@ -129,9 +129,12 @@ class Tabulated(ABC):
             f"{self.n_events:,} events{cause} by then, {self.n_followed:,} still followed"
         )
 
-    def _footnotes(self, n_shown: int) -> list[str]:
+    def _on_other_rows(self, n_shown: int) -> list[str]:
         n_rows = len(next(iter(self._columns.values())))
-        notes = [f"These are {n_shown} of the table's {n_rows:,} rows."] * (n_shown < n_rows)
+        return [f"These are {n_shown} of the table's {n_rows:,} rows."] * (n_shown < n_rows)
+
+    def _footnotes(self, n_shown: int) -> list[str]:
+        notes = self._on_other_rows(n_shown)
         if (self.settings.n_clusters or math.inf) < _FEW_CLUSTERS and not self.small_sample:
             notes.append(f"{wording.too_narrow()}.")
         return [*notes, *self.notes]
@@ -282,9 +285,8 @@ class RiskGroups(Tabulated):
             cells["predicted"] = _numbers(table["predicted"], f".{digits}f")
         return cells | self._with_interval("observed", table, "observed")
 
-    def _footnotes(self, n_shown: int) -> list[str]:
-        n_rows = len(self._columns["time"])
-        return ["The table and the plot also have the earlier times.", *super()._footnotes(n_rows)]
+    def _on_other_rows(self, n_shown: int) -> list[str]:
+        return ["The table and the plot also have the earlier times."]
 
 
 @public

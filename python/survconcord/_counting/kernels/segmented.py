@@ -180,7 +180,7 @@ class SearchedControls:
         keys = np.sort(position.astype(np.int64) << 32 | np.arange(n))  # quicker than argsort
         order, positions = keys.astype(np.uint32), (keys >> 32).astype(np.float64)
         work, sums = np.empty((7, n)), np.zeros((2, len(self.tables.credit), n))
-        work[0] = weight[0] if weight.strides == (0,) else take(weight, order)
+        work[0] = weight.take(order)
         count_block(
             block,
             as_block(censoring[0]) if censoring else block,
